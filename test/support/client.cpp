@@ -108,7 +108,7 @@ void
 Client::note_if_dead(Block leaf, const Row &row)
 {
 	if (ledger_.fate(row.tid).died != Ledger::kNever)
-		marker_.note(leaf, row.tid);
+		killer_.note(leaf, row.tid);
 }
 
 void
@@ -119,7 +119,7 @@ Client::count_rows(Tally &tally)
 		tally.count(row);
 		note_if_dead(search_->leaf(), row);
 	}
-	marker_.end_scan();
+	killer_.end_scan();
 }
 
 void
@@ -204,7 +204,7 @@ Client::scan_nearest()
 		last = order;
 		wanted--;
 	}
-	marker_.end_scan();
+	killer_.end_scan();
 	tally.finish([&](const OwnedRow &rest) { return wanted == 0 && last <= ruler.order_of(rest); });
 }
 
@@ -220,7 +220,7 @@ Client::find_one()
 	const Ledger::Fate &fate = ledger_.fate(row.tid);
 	demand(is_found ? fate.gone > start : !fate.has_lived_since(start), "an exact search is wrong");
 
-	if ((row.marks & BVT_NULL_MARK(0)) == 0)
+	if ((row.flags & BVT_NULL_FLAG(0)) == 0)
 	{
 		row.values[0] ^= 1;
 		demand(!contains(chosen, row), "an exact search found a row with another value");

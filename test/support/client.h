@@ -27,7 +27,7 @@ public:
 	void prune();
 	BvtVacuumResult vacuum();
 
-	// All but the first of these mark the dead rows that they meet.
+	// All but the first of these kill the dead rows that they meet.
 	void scan_all();
 	void scan_window();
 	void scan_in_shares();
@@ -53,7 +53,7 @@ private:
 	// These are used again and again, as in a nested loop.
 	std::optional<Search> search_{forest};
 	std::optional<Ledger::Time> snapshot_; // that search_ keeps pages under
-	DeadMarker marker_{forest};
+	RowKiller killer_{forest};
 	std::array<std::optional<NearestScan>, 2> nearest_scans_;
 };
 

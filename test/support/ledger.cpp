@@ -96,7 +96,7 @@ Tally::count(const Row &row)
 void
 Tally::finish(const std::function<bool(const OwnedRow &)> &is_excused) const
 {
-	const bool needs_dead = !window_.view().skips_dead();
+	const bool needs_dead = !window_.view().ignores_killed();
 	for (const Ledger::Fate &fate : ledger_.fates())
 		if ((needs_dead ? fate.added < start_ && !fate.is_pruned : fate.has_lived_since(start_)) &&
 		    window_.holds(fate.row))

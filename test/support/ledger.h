@@ -24,7 +24,7 @@ demand(bool holds, const char *otherwise)
 
 // Operations may overlap or fail, so a row can be in doubt: before its insert
 // has returned, and from its death until a vacuum that began later has.
-// A scan that ignores dead marks is a standby's, and needs a dead row until it is pruned.
+// A scan that ignores killed bits is a standby's, and needs a dead row until it is pruned.
 class Ledger
 {
 public:

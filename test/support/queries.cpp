@@ -81,7 +81,7 @@ random_metric(const Shape &shape, Random &random, const Landmarks &landmark)
 
 RandomWindow::RandomWindow(const Shape &shape) : axes_(shape.axes)
 {
-	window_.marks = ~uint64_t{0};
+	window_.flags = ~uint64_t{0};
 	for (BvtWindowAxis &part : window_.axis)
 		part.hull = kWholeSpan;
 }
@@ -94,7 +94,7 @@ RandomWindow::narrow(Random &random, const Landmarks &landmark)
 	{
 		if (!random.chance(rate))
 			continue;
-		window_.marks &= ~BVT_MARKS(axis) | (random.chance(0.3) ? random.word() : 0);
+		window_.flags &= ~BVT_FLAGS(axis) | (random.chance(0.3) ? random.word() : 0);
 
 		std::vector<uint64_t> ends(random.chance(0.2) ? 8 : 2);
 		for (uint64_t &end : ends)
@@ -123,13 +123,13 @@ RandomWindow::holds(const OwnedRow &row) const
 {
 	for (int axis = 0; axis < axes_; axis++)
 	{
-		const uint64_t mark = row.marks & BVT_MARKS(axis);
+		const uint64_t flag = row.flags & BVT_FLAGS(axis);
 		const auto has_it = [at = row.values[axis]](Span span)
 		{ return span.lo <= at && at <= span.hi; };
 		const std::vector<Span> &spans = spans_[axis];
 		const bool is_within = spans.empty() ? has_it(window_.axis[axis].hull)
 		                                     : std::any_of(spans.begin(), spans.end(), has_it);
-		if (mark != 0 ? (mark & window_.marks) == 0 : !is_within)
+		if (flag != 0 ? (flag & window_.flags) == 0 : !is_within)
 			return false;
 	}
 	return true;
@@ -146,9 +146,9 @@ std::optional<double>
 RandomRuler::distance(int ordering, const Row &row)
 {
 	const BvtMetric &metric = metrics_[ordering];
-	if ((row.marks & BVT_NULL_MARK(metric.axis)) != 0)
+	if ((row.flags & BVT_NULL_FLAG(metric.axis)) != 0)
 		return std::nullopt;
-	if ((row.marks & BVT_ODD_MARK(metric.axis)) != 0)
+	if ((row.flags & BVT_ODD_FLAG(metric.axis)) != 0)
 		return row.tid % 3 == 0 ? NAN : metric.odd_bound + static_cast<double>(row.tid % 2);
 
 	std::array<Span, kMaxAxes> point;

@@ -21,7 +21,7 @@ public:
 
 	void narrow(Random &random, const Landmarks &landmark);
 
-	void skip_dead(bool skips) { window_.skips_dead = skips; }
+	void skip_dead(bool skips) { window_.ignores_killed = skips; }
 	void keep_pages(uint32_t count) { window_.kept_pages = count; }
 
 	Window view() const { return {window_, axes_}; }

@@ -56,11 +56,11 @@ name_of(Pattern pattern)
 }
 
 OwnedRow::OwnedRow(const Shape &shape, const Row &row)
-	: tid(row.tid), marks(row.marks), values(row.values, row.values + shape.axes + shape.extras),
+	: tid(row.tid), flags(row.flags), values(row.values, row.values + shape.axes + shape.extras),
 	  payload(row.payload, row.payload + row.payload_size)
 {
 	for (int axis = 0; axis < shape.axes; axis++)
-		if ((marks & BVT_NULL_MARK(axis)) != 0)
+		if ((flags & BVT_NULL_FLAG(axis)) != 0)
 			values[axis] = 0;
 }
 
@@ -116,9 +116,9 @@ RowSource::give_extent(OwnedRow &row)
 			bvt_from_real(bvt_to_real(row.values[axis]) + size * random_.unit());
 }
 
-// A column's axes are marked together.
+// A column's axes are flagged together.
 void
-RowSource::mark(OwnedRow &row)
+RowSource::flag(OwnedRow &row)
 {
 	const double rate = pattern == Pattern::kMagnitudes ? 0.1
 	                    : pattern == Pattern::kClusters ? 0.01
@@ -129,7 +129,7 @@ RowSource::mark(OwnedRow &row)
 			const bool is_null = random_.chance(0.5);
 			for (int axis = first; axis < unit_end(layout_.shape, first); axis++)
 			{
-				row.marks |= is_null ? BVT_NULL_MARK(axis) : BVT_ODD_MARK(axis);
+				row.flags |= is_null ? BVT_NULL_FLAG(axis) : BVT_ODD_FLAG(axis);
 				row.values[axis] = random_.word();
 			}
 		}
@@ -146,7 +146,7 @@ RowSource::next()
 	give_extent(row);
 	for (int extra = 0; extra < layout_.shape.extras; extra++)
 		row.values.push_back(random_.chance(0.02) ? random_.word() : count_);
-	mark(row);
+	flag(row);
 
 	if (layout_.shape.has_payload != 0)
 	{

@@ -40,7 +40,7 @@ enum class Pattern
 	kSpiral,     // ever closer to one point, so that regions nest deeply
 	kClusters,   // of very different sizes
 	kDuplicates, // a few distinct values
-	kMagnitudes  // Random::coordinate(), and many marks
+	kMagnitudes  // Random::coordinate(), and many flags
 };
 constexpr int kPatterns = 6;
 const char *name_of(Pattern pattern);
@@ -51,11 +51,11 @@ struct OwnedRow
 	// Zeroes the coordinates that are null, which have no value.
 	OwnedRow(const Shape &shape, const Row &row);
 
-	operator Row() const { return {tid, marks, values.data(), payload.data(), payload.size()}; }
+	operator Row() const { return {tid, flags, values.data(), payload.data(), payload.size()}; }
 	bool operator==(const OwnedRow &) const = default;
 
 	uint64_t tid = 0;
-	uint64_t marks = 0;
+	uint64_t flags = 0;
 	std::vector<uint64_t> values;
 	std::vector<uint8_t> payload;
 };
@@ -72,7 +72,7 @@ public:
 private:
 	uint64_t coordinate(int axis, int cluster);
 	void give_extent(OwnedRow &row);
-	void mark(OwnedRow &row);
+	void flag(OwnedRow &row);
 
 	Layout layout_;
 	Random random_;

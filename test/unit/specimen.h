@@ -17,7 +17,7 @@ public:
 		Entry entry;
 	};
 
-	// It has marks, payloads, long regions and elevated entries.
+	// It has flags, payloads, long regions and elevated entries.
 	explicit Specimen(const std::string &shape = "Rr*")
 		: World({shape, Pattern::kClusters, kTiny, 5})
 	{

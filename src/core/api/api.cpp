@@ -86,7 +86,7 @@ on_demand(std::unique_ptr<T> &part, Arguments &...arguments)
 struct BvtTree
 {
 	explicit BvtTree(BvtHost &owner)
-		: host(owner), store(owner), forest(store), search(forest), marker(forest)
+		: host(owner), store(owner), forest(store), search(forest), killer(forest)
 	{
 	}
 
@@ -129,7 +129,7 @@ struct BvtTree
 	HostStore store;
 	Forest forest;
 	Search search;
-	DeadMarker marker;
+	RowKiller killer;
 	std::optional<HostRuler> ruler;
 	std::array<std::unique_ptr<Estimator>, 2> estimators;
 	std::unique_ptr<RowSet> sample;
@@ -249,10 +249,10 @@ bvt_insert(BvtTree *tree, const BvtRow *row, size_t *trees_done, BvtIsGone is_go
 }
 
 bool
-bvt_contains(BvtTree *tree, const BvtRow *row, const uint64_t *spare, bool skips_dead)
+bvt_contains(BvtTree *tree, const BvtRow *row, const uint64_t *spare, bool ignores_killed)
 {
 	bool is_found = false;
-	const auto has_row = [&](Tree &one) { return contains(one, *row, spare, skips_dead); };
+	const auto has_row = [&](Tree &one) { return contains(one, *row, spare, ignores_killed); };
 	tree->attempt([&] { is_found = std::ranges::all_of(tree->forest.trees(), has_row); });
 	return is_found;
 }
@@ -443,13 +443,13 @@ bvt_last_leaf(BvtTree *tree)
 void
 bvt_note_dead(BvtTree *tree, uint32_t leaf, uint64_t tid)
 {
-	call_core(tree->host, [&] { tree->marker.note(leaf, tid); });
+	call_core(tree->host, [&] { tree->killer.note(leaf, tid); });
 }
 
 void
-bvt_mark_dead(BvtTree *tree)
+bvt_kill_rows(BvtTree *tree)
 {
-	call_core(tree->host, [&] { tree->marker.end_scan(); });
+	call_core(tree->host, [&] { tree->killer.end_scan(); });
 }
 
 bool

@@ -51,7 +51,7 @@ extern "C"
 	                void *argument);
 
 	/* Do all the trees?  For each of the row's values, `spare` has the bits that may differ. */
-	bool bvt_contains(BvtTree *tree, const BvtRow *row, const uint64_t *spare, bool skips_dead);
+	bool bvt_contains(BvtTree *tree, const BvtRow *row, const uint64_t *spare, bool ignores_killed);
 
 	/* Without `dead`, only tidies. */
 	typedef void (*BvtDeadRows)(void *argument, const uint64_t *tids, size_t count, bool *dead);
@@ -114,10 +114,10 @@ extern "C"
 	/* Of a row that the scan is likely to give next, or 0. */
 	uint64_t bvt_coming_tid(BvtTree *tree);
 
-	/* A scan's dead rows are noted with their leaves, and marked before the next scan starts. */
+	/* A scan's dead rows are noted with their leaves, and killed before the next scan starts. */
 	uint32_t bvt_last_leaf(BvtTree *tree);
 	void bvt_note_dead(BvtTree *tree, uint32_t leaf, uint64_t tid);
-	void bvt_mark_dead(BvtTree *tree);
+	void bvt_kill_rows(BvtTree *tree);
 
 	/* Predicate locks.  The first returns false if only a lock on everything will do. */
 	typedef void (*BvtTagAction)(void *argument, uint32_t tag);

@@ -41,7 +41,7 @@ struct BvtMetric
 	double odd_bound; /* no odd row is nearer than this */
 
 	/*
-	 * No unmarked row within box[] (indexed by axis) is nearer than the result.
+	 * No unflagged row within box[] (indexed by axis) is nearer than the result.
 	 * It should be exact for a box that is one point: equal rows then stream.
 	 */
 	double (*bound)(const BvtMetric *metric, const BvtSpan *box);

@@ -90,18 +90,18 @@ typedef struct BvtShape
 } BvtShape;
 
 /*
- * A row has two marks for each axis.  A marked coordinate takes no part in keys
+ * A row has two flags for each axis.  A flagged coordinate takes no part in keys
  * or boxes.  A null one has no value.  An odd one keeps its bits, but has no
  * place in the order (a point with a NaN, an empty range).
  */
-#define BVT_NULL_MARK(axis) (UINT64_C(1) << (2 * (axis)))
-#define BVT_ODD_MARK(axis) (UINT64_C(2) << (2 * (axis)))
-#define BVT_MARKS(axis) (UINT64_C(3) << (2 * (axis)))
+#define BVT_NULL_FLAG(axis) (UINT64_C(1) << (2 * (axis)))
+#define BVT_ODD_FLAG(axis) (UINT64_C(2) << (2 * (axis)))
+#define BVT_FLAGS(axis) (UINT64_C(3) << (2 * (axis)))
 
 typedef struct BvtRow
 {
 	uint64_t tid; /* block << 16 | offset; unique in the index */
-	uint64_t marks;
+	uint64_t flags;
 	const uint64_t *values; /* the coordinates, then the extras */
 	const uint8_t *payload;
 	size_t payload_size;

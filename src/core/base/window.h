@@ -11,13 +11,13 @@ typedef struct BvtWindowAxis
 	size_t nspans;
 } BvtWindowAxis;
 
-/* A row is in a window if on each axis its coordinate is, or its mark is admitted. */
+/* A row is in a window if on each axis its coordinate is, or its flag is admitted. */
 typedef struct BvtWindow BvtWindow;
 struct BvtWindow
 {
-	uint64_t marks;
+	uint64_t flags;
 	BvtWindowAxis axis[BVT_MAX_AXES];
-	bool skips_dead; /* leave out the rows that a scan has found dead */
+	bool ignores_killed; /* leave out the rows that a scan has found dead */
 
 	/*
 	 * So many directory pages may be kept for later searches.  Those may then miss
@@ -27,10 +27,10 @@ struct BvtWindow
 
 	/*
 	 * Optional, where the host wants only some of those rows: might it want one
-	 * that lies within box[] (indexed by axis), or has some of these marks?  A page
+	 * that lies within box[] (indexed by axis), or has some of these flags?  A page
 	 * is not read if not.  Must not fail.
 	 */
-	bool (*touches)(const BvtWindow *window, const BvtSpan *box, uint64_t marks);
+	bool (*touches)(const BvtWindow *window, const BvtSpan *box, uint64_t flags);
 };
 
 /* Where a scan keeps to part of the key space: the first `bits` bits of `head`. */

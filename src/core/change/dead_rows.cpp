@@ -10,7 +10,7 @@ constexpr size_t kMaxNoted = 1024;
 
 // So many questions may be in vain, and so many more for each row that is gone.
 constexpr int kPatience = 4;
-constexpr int kPatienceWithMarked = 16;
+constexpr int kPatienceWithKilled = 16;
 constexpr int kReward = 4;
 
 // A prime above any leaf's number of rows.  Its multiples visit them all, scattered.
@@ -19,9 +19,9 @@ constexpr size_t kStride = 7919;
 } // namespace
 
 void
-DeadMarker::note(Block leaf, uint64_t tid)
+RowKiller::note(Block leaf, uint64_t tid)
 {
-	if (!has_dead_marks(forest_.layout()))
+	if (!has_killed_bits(forest_.layout()))
 		return;
 	noted_.emplace_back(leaf, tid);
 	if (noted_.size() == kMaxNoted)
@@ -29,7 +29,7 @@ DeadMarker::note(Block leaf, uint64_t tid)
 }
 
 void
-DeadMarker::end_scan()
+RowKiller::end_scan()
 {
 	if (!noted_.empty())
 		flush();
@@ -37,7 +37,7 @@ DeadMarker::end_scan()
 }
 
 void
-DeadMarker::flush()
+RowKiller::flush()
 {
 	std::vector<std::pair<Block, uint64_t>> noted = std::exchange(noted_, {});
 	std::ranges::sort(noted);
@@ -47,14 +47,14 @@ DeadMarker::flush()
 		const Block block = next->first;
 		for (; next != noted.end() && next->first == block; ++next)
 			tids.push_back(next->second);
-		mark(block, tids);
+		kill(block, tids);
 	}
 }
 
 // The block may have been put to any use since.  But until a sweep is counted, no TID
 // passes to a new row: on whatever leaf it is found, it is the dead row's.
 void
-DeadMarker::mark(Block block, std::span<const uint64_t> tids)
+RowKiller::kill(Block block, std::span<const uint64_t> tids)
 {
 	const PageLock page(forest_.store(), block, Mode::kExclusive);
 	const PageHeader header = header_of(*page);
@@ -64,20 +64,20 @@ DeadMarker::mark(Block block, std::span<const uint64_t> tids)
 		return;
 	latest_sweeps_ = forest_.read_sweeps();
 	if (latest_sweeps_ == sweeps_)
-		Leaf(forest_.layout(), *page).mark_dead(forest_.store(), tids);
+		Leaf(forest_.layout(), *page).kill_rows(forest_.store(), tids);
 }
 
-// Rows that no scan has marked are tried too: in an index of two trees, or one that
+// Rows that no scan has killed are tried too: in an index of two trees, or one that
 // is seldom searched, most dead rows are such.
 void
 drop_gone_rows(RowSet &rows, const IsGone &is_gone)
 {
 	std::vector<bool> goes(rows.size());
-	for (const bool of_marked : {true, false})
+	for (const bool of_killed : {true, false})
 	{
-		int patience = of_marked ? kPatienceWithMarked : kPatience;
+		int patience = of_killed ? kPatienceWithKilled : kPatience;
 		for (size_t turn = 0; turn < rows.size() && patience > 0; turn++)
-			if (const size_t row = turn * kStride % rows.size(); rows.is_dead(row) == of_marked)
+			if (const size_t row = turn * kStride % rows.size(); rows.is_dead(row) == of_killed)
 			{
 				goes[row] = is_gone(rows[row].tid);
 				patience += goes[row] ? kReward : -1;

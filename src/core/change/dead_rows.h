@@ -1,4 +1,4 @@
-// Rows that have died since the last vacuum: scans mark them, and inserts drop them.
+// Rows that have died since the last vacuum: scans kill them, and inserts drop them.
 #pragma once
 
 #include <functional>
@@ -9,13 +9,13 @@
 namespace bvtree
 {
 
-// Collects the rows that a scan's user finds dead, and marks them a leaf at a time.
-// A mark is only a hint, so a row that has moved meanwhile goes without.
-class DeadMarker
+// Collects the rows that a scan's user finds dead, and sets their killed bits a leaf at a time.
+// A killed bit is only a hint, so a row that has moved meanwhile goes without.
+class RowKiller
 {
 public:
 	// Must be made before the first scan reads a leaf.
-	explicit DeadMarker(Forest &forest)
+	explicit RowKiller(Forest &forest)
 		: forest_(forest), sweeps_(forest.sweeps()), latest_sweeps_(sweeps_)
 	{
 	}
@@ -23,12 +23,12 @@ public:
 	// The running scan read the row on this leaf.  No lock may be held.
 	void note(Block leaf, uint64_t tid);
 
-	// Marks what is left.  No more of that scan's rows may be noted.
+	// Kills what is left.  No more of that scan's rows may be noted.
 	void end_scan();
 
 private:
 	void flush();
-	void mark(Block block, std::span<const uint64_t> tids);
+	void kill(Block block, std::span<const uint64_t> tids);
 
 	Forest &forest_;
 	uint32_t sweeps_; // what the count was at some time before the running scan began

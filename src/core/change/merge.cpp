@@ -22,7 +22,7 @@ is_slack(const Tree &tree, const Visit &visit, const Box &tight)
 		     width(rounded.span[axis]) < kWorthwhile * width(stored.span[axis])))
 			return true;
 	}
-	return rounded.marks != stored.marks || rounded.extent < stored.extent / 2;
+	return rounded.flags != stored.flags || rounded.extent < stored.extent / 2;
 }
 
 bool

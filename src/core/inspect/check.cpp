@@ -159,8 +159,8 @@ TreeCopy::check_leaf(const Page &page, const Entry *entry) const
 	for (size_t i = 0; i < rows.size(); i++)
 	{
 		const Row row = rows[i];
-		require(static_cast<int>(i) >= leaf.body_rows() || (row.marks & ~leaf.marks()) == 0,
-		        page.block, "the header lacks a row's marks");
+		require(static_cast<int>(i) >= leaf.body_rows() || (row.flags & ~leaf.flags()) == 0,
+		        page.block, "the header lacks a row's flags");
 		const Key &key = keys.emplace_back(tree_.keys().key_of(row));
 		if (entry == nullptr)
 			continue;

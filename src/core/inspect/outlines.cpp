@@ -20,7 +20,7 @@ std::optional<BvtOutline>
 outline_of(const KeySpace &keys, const BvtView &view, Prefix region)
 {
 	const Cell cell = keys.cell_of(region);
-	if (cell.fit == Cell::kMarked)
+	if (cell.fit == Cell::kFlagged)
 		return std::nullopt;
 	BvtOutline outline{};
 	outline.bits = region.bits;

@@ -222,7 +222,7 @@ AxisMaps::fit(const Shape &shape, const RowSet &sample, double room)
 	std::vector<std::vector<uint64_t>> columns(shape.axes);
 	for (size_t i = 0; i < sample.size(); i++)
 		for (int axis = 0; axis < shape.axes; axis++)
-			if ((sample[i].marks & BVT_MARKS(axis)) == 0)
+			if ((sample[i].flags & BVT_FLAGS(axis)) == 0)
 				columns[axis].push_back(sample[i].values[axis]);
 
 	for (int first = 0; first < shape.axes; first = unit_end(shape, first))

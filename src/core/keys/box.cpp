@@ -10,7 +10,7 @@ Box::everything(const Shape &shape)
 {
 	Box box(shape);
 	std::fill_n(box.span.begin(), box.axes, kWholeSpan);
-	box.marks = ~uint64_t{0};
+	box.flags = ~uint64_t{0};
 	box.extent = INFINITY;
 	return box;
 }
@@ -18,7 +18,7 @@ Box::everything(const Shape &shape)
 double
 Box::extent_of(const Row &row) const
 {
-	if (box_dimensions == 0 || (row.marks & BVT_MARKS(box_axis)) != 0)
+	if (box_dimensions == 0 || (row.flags & BVT_FLAGS(box_axis)) != 0)
 		return 0;
 	return bvtree::extent_of(row.values + box_axis, box_dimensions);
 }
@@ -38,18 +38,18 @@ bool
 Box::covers(const Row &row) const
 {
 	for (int axis = 0; axis < axes; axis++)
-		if ((row.marks & BVT_MARKS(axis)) == 0 && !holds(span[axis], row.values[axis]))
+		if ((row.flags & BVT_FLAGS(axis)) == 0 && !holds(span[axis], row.values[axis]))
 			return false;
-	return (row.marks & ~marks) == 0 && extent_of(row) <= extent;
+	return (row.flags & ~flags) == 0 && extent_of(row) <= extent;
 }
 
 void
 Box::add(const Row &row)
 {
 	for (int axis = 0; axis < axes; axis++)
-		if ((row.marks & BVT_MARKS(axis)) == 0)
+		if ((row.flags & BVT_FLAGS(axis)) == 0)
 			span[axis] = hull(span[axis], {row.values[axis], row.values[axis]});
-	marks |= row.marks;
+	flags |= row.flags;
 	extent = std::max(extent, extent_of(row));
 }
 
@@ -58,7 +58,7 @@ Box::add(const Box &other)
 {
 	for (int axis = 0; axis < axes; axis++)
 		span[axis] = hull(span[axis], other.span[axis]);
-	marks |= other.marks;
+	flags |= other.flags;
 	extent = std::max(extent, other.extent);
 }
 
@@ -67,19 +67,19 @@ Box::clip(const Box &other)
 {
 	for (int axis = 0; axis < axes; axis++)
 		span[axis] = intersection(span[axis], other.span[axis]);
-	marks &= other.marks;
+	flags &= other.flags;
 	extent = std::min(extent, other.extent);
 }
 
 Window::Window(const BvtWindow &window, int axes)
-	: window_(&window), marks_(window.marks), kept_pages_(window.kept_pages)
+	: window_(&window), flags_(window.flags), kept_pages_(window.kept_pages)
 {
 	for (int axis = 0; axis < axes; axis++)
 	{
 		const BvtWindowAxis &part = window.axis[axis];
 		has_gaps_ |= part.nspans > 0;
 		if (part.hull.lo != kWholeSpan.lo || part.hull.hi != kWholeSpan.hi || part.nspans > 0 ||
-		    (~marks_ & BVT_MARKS(axis)) != 0)
+		    (~flags_ & BVT_FLAGS(axis)) != 0)
 			bounded_[bounded_count_++] = static_cast<uint8_t>(axis);
 	}
 }
@@ -110,7 +110,7 @@ Window::surely_admits(const RowSet &rows) const
 		faults |= is_empty(span) ? 1 : 0;
 		for (size_t row = 0; row < rows.size(); row++)
 			faults |= (rows.lanes(row)[axis] - span.lo > span.hi - span.lo ? 1 : 0) |
-			          (rows.marks(row) & BVT_MARKS(axis));
+			          (rows.flags(row) & BVT_FLAGS(axis));
 	}
 	return faults == 0;
 }
@@ -120,7 +120,7 @@ Window::clip(Box &box) const
 {
 	for (const int axis : bounded_axes())
 		box.span[axis] = intersection(box.span[axis], hull(axis));
-	box.marks &= marks_;
+	box.flags &= flags_;
 }
 
 } // namespace bvtree

@@ -37,7 +37,7 @@ hull(Span a, Span b)
 	return {std::min(a.lo, b.lo), std::max(a.hi, b.hi)};
 }
 
-// Bounds a set of rows: on each axis their unmarked coordinates, and their marks together.
+// Bounds a set of rows: on each axis their unflagged coordinates, and their flags together.
 struct Box
 {
 	// Of no rows.
@@ -60,7 +60,7 @@ struct Box
 	int axes;
 	uint8_t box_axis; // as in the shape
 	uint8_t box_dimensions;
-	uint64_t marks = 0;
+	uint64_t flags = 0;
 	double extent = 0;               // no row in the column of boxes has a longer side
 	std::array<Span, kMaxAxes> span; // valid up to `axes`
 
@@ -84,9 +84,9 @@ public:
 		const BvtWindowAxis &part = window_->axis[axis];
 		return part.nspans > 0 ? std::span(part.spans, part.nspans) : std::span(&part.hull, 1);
 	}
-	uint64_t marks() const { return marks_; }
+	uint64_t flags() const { return flags_; }
 	bool has_gaps() const { return has_gaps_; }
-	bool skips_dead() const { return window_ != nullptr && window_->skips_dead; }
+	bool ignores_killed() const { return window_ != nullptr && window_->ignores_killed; }
 	size_t kept_pages() const { return kept_pages_; }
 	void keep_pages(uint32_t count) { kept_pages_ = count; }
 
@@ -98,9 +98,9 @@ public:
 	{
 		for (const int axis : bounded_axes())
 		{
-			const uint64_t mark = row.marks & BVT_MARKS(axis);
+			const uint64_t flag = row.flags & BVT_FLAGS(axis);
 			const uint64_t at = row.values[axis];
-			if (mark != 0 ? (mark & marks_) == 0
+			if (flag != 0 ? (flag & flags_) == 0
 			              : !holds(hull(axis), at) || (has_gaps_ && !meets(axis, {at, at})))
 				return false;
 		}
@@ -114,7 +114,7 @@ public:
 	bool has_shape() const { return window_ != nullptr && window_->touches != nullptr; }
 	bool touches(const Box &box) const
 	{
-		return window_->touches(window_, box.span.data(), box.marks);
+		return window_->touches(window_, box.span.data(), box.flags);
 	}
 
 	// Cuts the box down to the part that may hold rows of the window.
@@ -122,7 +122,7 @@ public:
 
 private:
 	const BvtWindow *window_ = nullptr;
-	uint64_t marks_ = ~uint64_t{0};
+	uint64_t flags_ = ~uint64_t{0};
 	std::array<uint8_t, kMaxAxes> bounded_{};
 	size_t bounded_count_ = 0;
 	uint32_t kept_pages_ = 0;

@@ -43,7 +43,7 @@ GridSection::narrow_to_positions(Unit unit, Shell shell, const Span *positions, 
 bool
 GridSection::read(BitReader &reader, Cell &cell) const
 {
-	if (!read_marks(reader, cell))
+	if (!read_flags(reader, cell))
 		return false;
 	std::array<Shell, kMaxAxes> shells;
 	for (size_t unit = 0; unit < unit_count_; unit++)

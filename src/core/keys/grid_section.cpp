@@ -13,7 +13,7 @@ constexpr size_t kMaxDimensionsWithRawBits = 4;
 } // namespace
 
 GridSection::GridSection(const Layout &layout, const AxisMaps &maps, int first, int end)
-	: SectionAxes(first, end), maps_(&maps), places_marked_rows_(layout.format == 1)
+	: SectionAxes(first, end), maps_(&maps), places_flagged_rows_(layout.format == 1)
 {
 	const Shape &shape = layout.shape;
 	for (int axis = first; axis < end; axis++)
@@ -36,7 +36,7 @@ GridSection::GridSection(const Layout &layout, const AxisMaps &maps, int first, 
 int
 GridSection::max_bits() const
 {
-	return 1 + mark_bits() + static_cast<int>(unit_count_) * Shell::kMaxBits +
+	return 1 + flag_bits() + static_cast<int>(unit_count_) * Shell::kMaxBits +
 	       static_cast<int>(dimensions_) * (position_bits_ + (has_raw_bits_ ? 64 : 0)) +
 	       (sized_.size() > 0 ? position_bits_ : 0);
 }
@@ -80,13 +80,13 @@ GridSection::append_place(const Place &place, int wanted, Key &key) const
 void
 GridSection::append(const Row &row, int wanted, Key &key) const
 {
-	append_marks(row, key);
+	append_flags(row, key);
 	Place place;
-	bool has_place = places_marked_rows_;
+	bool has_place = places_flagged_rows_;
 	for (int i = 0; i < static_cast<int>(dimensions_); i++)
 	{
 		const uint64_t *at = row.values + axes_[i];
-		if ((row.marks & BVT_MARKS(axes_[i])) != 0)
+		if ((row.flags & BVT_FLAGS(axes_[i])) != 0)
 		{
 			place.coordinates[i] = 0;
 			place.offsets[i] = 0;
@@ -126,7 +126,7 @@ GridSection::bits_of_shared_shells(const Place &lo, const Place &hi) const
 bool
 GridSection::append_shared(const Box &box, int wanted, Key &key) const
 {
-	if (!append_shared_marks(box, key))
+	if (!append_shared_flags(box, key))
 		return false;
 	Place lo;
 	Place hi;

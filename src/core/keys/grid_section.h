@@ -72,7 +72,7 @@ private:
 	size_t unit_count_ = 0;
 	int position_bits_;
 	bool has_raw_bits_;
-	bool places_marked_rows_; // even those that have no unmarked axis here
+	bool places_flagged_rows_; // even those that have no unflagged axis here
 	Unit sized_{};
 	std::array<uint8_t, kMaxAxes> axes_; // each dimension's; of a box, that of its lower end
 	std::array<Unit, kMaxAxes> units_;

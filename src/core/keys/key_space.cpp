@@ -74,7 +74,7 @@ KeySpace::cell_of(Prefix region) const
 	Cell cell{Box::everything(*shape_), Cell::kExact};
 	BitReader reader(region);
 	if (reader.left() > 0 && reader.take(1) != 0)
-		cell.loosen(Cell::kMarked);
+		cell.loosen(Cell::kFlagged);
 	else
 		for (const Section &section : sections_)
 			if (!std::visit([&](const auto &it) { return it.read(reader, cell); }, section))

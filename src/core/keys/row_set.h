@@ -13,7 +13,7 @@ namespace bvtree
 // A row is a run of lanes: its coordinates and extras, and then these.
 enum TrailingLane
 {
-	kMarksLane,
+	kFlagsLane,
 	kBlockLane,
 	kOffsetLane,
 	kTrailingLanes
@@ -37,14 +37,14 @@ public:
 	size_t size() const { return size_; }
 	size_t stride() const { return stride_; }
 	const uint64_t *lanes(size_t row) const { return &cells_[row * stride_]; }
-	uint64_t marks(size_t row) const { return lanes(row)[values_ + kMarksLane]; }
+	uint64_t flags(size_t row) const { return lanes(row)[values_ + kFlagsLane]; }
 
 	Row operator[](size_t row) const
 	{
 		const uint64_t *trailing = lanes(row) + values_;
 		const uint64_t payload = trailing[kTrailingLanes] & ~kDead;
 		return {.tid = trailing[kBlockLane] << 16 | (trailing[kOffsetLane] & 0xffff),
-		        .marks = trailing[kMarksLane],
+		        .flags = trailing[kFlagsLane],
 		        .values = lanes(row),
 		        .payload = payloads_.data() + (payload >> 16),
 		        .payload_size = payload & 0xffff};
@@ -87,7 +87,7 @@ public:
 			cells_[at - 1] = 0;
 	}
 
-	// A leaf's dead marks go with its rows.  Set one after the row's payload.
+	// A leaf's killed bits go with its rows.  Set one after the row's payload.
 	bool is_dead(size_t row) const { return (cells_[(row + 1) * stride_ - 1] & kDead) != 0; }
 	void set_dead(size_t row) { cells_[(row + 1) * stride_ - 1] |= kDead; }
 
@@ -98,7 +98,7 @@ public:
 	{
 		uint64_t *trailing =
 			std::copy_n(row.values, values_, at == size_ ? extend(1) : &cells_[at * stride_]);
-		trailing[kMarksLane] = row.marks;
+		trailing[kFlagsLane] = row.flags;
 		trailing[kBlockLane] = row.tid >> 16;
 		trailing[kOffsetLane] = row.tid & 0xffff;
 		set_payload(at, {row.payload, row.payload_size});

@@ -51,15 +51,15 @@ ScalarSection::read_code(BitReader &reader, uint64_t padding) const
 void
 ScalarSection::append(const Row &row, int /*wanted*/, Key &key) const
 {
-	append_marks(row, key);
-	if (own_marks(row.marks) == 0)
+	append_flags(row, key);
+	if (own_flags(row.flags) == 0)
 		append_code(row.values[first_], key);
 }
 
 bool
 ScalarSection::append_shared(const Box &box, int /*wanted*/, Key &key) const
 {
-	if (!append_shared_marks(box, key))
+	if (!append_shared_flags(box, key))
 		return false;
 	const Span span = box.span[first_];
 	if (span.lo == span.hi)
@@ -77,7 +77,7 @@ ScalarSection::append_shared(const Box &box, int /*wanted*/, Key &key) const
 bool
 ScalarSection::read(BitReader &reader, Cell &cell) const
 {
-	if (!read_marks(reader, cell))
+	if (!read_flags(reader, cell))
 		return false;
 	BitReader again = reader;
 	Span &span = cell.box.span[first_];

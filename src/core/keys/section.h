@@ -19,7 +19,7 @@ struct Cell
 {
 	enum Fit
 	{
-		kMarked,  // the region holds marked rows only
+		kFlagged, // the region holds flagged rows only
 		kLoose,   // other regions have rows in the box too
 		kCentres, // exact, but for boxes that are too large
 		kExact    // every row that the box covers has its key in the region
@@ -31,48 +31,48 @@ struct Cell
 	Fit fit;
 };
 
-// The axes of a section.  Its part of a key begins with their marks.
+// The axes of a section.  Its part of a key begins with their flags.
 class SectionAxes
 {
 public:
 	SectionAxes(int first, int end) : first_(first), end_(end) {}
 
 protected:
-	int mark_bits() const { return 2 * (end_ - first_); }
-	uint64_t own_marks(uint64_t marks) const
+	int flag_bits() const { return 2 * (end_ - first_); }
+	uint64_t own_flags(uint64_t flags) const
 	{
-		return marks >> (2 * first_) & low_bits(mark_bits());
+		return flags >> (2 * first_) & low_bits(flag_bits());
 	}
 
-	// One bit, and only for a marked row the marks.
-	void append_marks(const Row &row, Key &key) const
+	// One bit, and only for a flagged row the flags.
+	void append_flags(const Row &row, Key &key) const
 	{
-		const uint64_t marks = own_marks(row.marks);
-		key.append(marks != 0 ? 1 : 0, 1);
-		if (marks != 0)
-			key.append(marks, mark_bits());
+		const uint64_t flags = own_flags(row.flags);
+		key.append(flags != 0 ? 1 : 0, 1);
+		if (flags != 0)
+			key.append(flags, flag_bits());
 	}
 
-	// These two return whether all rows are unmarked.
-	bool append_shared_marks(const Box &box, Key &key) const
+	// These two return whether all rows are unflagged.
+	bool append_shared_flags(const Box &box, Key &key) const
 	{
-		if (own_marks(box.marks) != 0 ||
+		if (own_flags(box.flags) != 0 ||
 		    std::any_of(box.span.begin() + first_, box.span.begin() + end_, is_empty))
 			return false;
 		key.append(0, 1);
 		return true;
 	}
 
-	bool read_marks(BitReader &reader, Cell &cell) const
+	bool read_flags(BitReader &reader, Cell &cell) const
 	{
 		if (reader.left() == 0)
 			return false;
 		if (reader.take(1) != 0)
 		{
-			cell.loosen(Cell::kMarked);
+			cell.loosen(Cell::kFlagged);
 			return false;
 		}
-		cell.box.marks &= ~(low_bits(mark_bits()) << (2 * first_));
+		cell.box.flags &= ~(low_bits(flag_bits()) << (2 * first_));
 		return true;
 	}
 

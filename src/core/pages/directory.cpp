@@ -9,10 +9,10 @@ namespace
 {
 
 uint16_t
-fold(uint64_t marks)
+fold(uint64_t flags)
 {
-	marks |= marks >> 32;
-	return static_cast<uint16_t>(marks | marks >> 16);
+	flags |= flags >> 32;
+	return static_cast<uint16_t>(flags | flags >> 16);
 }
 
 size_t
@@ -66,7 +66,7 @@ write_entry(const Layout &layout, int page_level, size_t stride, size_t slot, co
 	                entry.version,
 	                static_cast<uint16_t>(region.bits),
 	                static_cast<uint16_t>(region.bits > 64 ? image.size() : 0),
-	                fold(entry.box.marks),
+	                fold(entry.box.flags),
 	                static_cast<uint8_t>(encloser >= 0 ? encloser : Link::kNoEncloser),
 	                static_cast<uint8_t>(entry.level)};
 	if (region.bits > 64)
@@ -177,7 +177,7 @@ Directory::box(int slot) const
 	Box box(layout_->shape);
 	for (int axis = 0; axis < box.axes; axis++)
 		box.span[axis] = side(slot, axis);
-	box.marks = marks(slot);
+	box.flags = flags(slot);
 	if (box.box_dimensions > 0)
 	{
 		box.extent = load<double>(&page_.bytes[extent_offset(slot)]);
@@ -256,7 +256,7 @@ Directory::match(const Window &window, Slots &slots) const
 	slots.fill(size());
 	for (const int axis : window.bounded_axes())
 	{
-		const uint64_t admitted = window.marks() & marks() & BVT_MARKS(axis);
+		const uint64_t admitted = window.flags() & flags() & BVT_FLAGS(axis);
 		if (admitted == 0 && !is_empty(window.hull(axis)))
 		{
 			Sides column;
@@ -268,7 +268,7 @@ Directory::match(const Window &window, Slots &slots) const
 		slots.for_each(0, size(),
 		               [&](int slot)
 		               {
-						   if ((marks(slot) & admitted) == 0 &&
+						   if ((flags(slot) & admitted) == 0 &&
 			                   !window.meets(axis, side(slot, axis)))
 							   slots.remove(slot);
 					   });
@@ -299,8 +299,8 @@ Directory::verify() const
 			        "the entries are out of order");
 			require(encloser(slot) == owner(level, own, slot), block(),
 			        "an entry names the wrong encloser");
-			require((link(slot).marks & ~header_.marks) == 0, block(),
-			        "the header lacks an entry's marks");
+			require((link(slot).flags & ~header_.flags) == 0, block(),
+			        "the header lacks an entry's flags");
 		}
 }
 
@@ -329,13 +329,13 @@ Directory::enlarge(PageStore &store, int slot, Box box) const
 	if (box.box_dimensions > 0 && box.extent > load<double>(&page_.bytes[extent_offset(slot)]))
 		patches[count++] = {extent_offset(slot), bytes_of(box.extent)};
 
-	const uint16_t entry_marks = link(slot).marks | fold(box.marks);
-	const uint16_t page_marks = header_.marks | entry_marks;
-	if (entry_marks != link(slot).marks)
+	const uint16_t entry_flags = link(slot).flags | fold(box.flags);
+	const uint16_t page_flags = header_.flags | entry_flags;
+	if (entry_flags != link(slot).flags)
 	{
 		const size_t link_at = link_offset(stride(), slot);
-		patches[count++] = {link_at + offsetof(Link, marks), bytes_of(entry_marks)};
-		patches[count++] = {offsetof(DirectoryHeader, marks), bytes_of(page_marks)};
+		patches[count++] = {link_at + offsetof(Link, flags), bytes_of(entry_flags)};
+		patches[count++] = {offsetof(DirectoryHeader, flags), bytes_of(page_flags)};
 	}
 	store.patch(page_, {patches.data(), count});
 }
@@ -380,7 +380,7 @@ Directory::with_hole(const Entry &leaf, const Entry &hole) const
 	DirectoryHeader header = header_;
 	header.page.count++;
 	header.spare = static_cast<uint16_t>(std::min(wanted, room / entry_size(*layout_, level(), 0)));
-	header.marks |= fold(leaf.box.marks | hole.box.marks);
+	header.flags |= fold(leaf.box.flags | hole.box.flags);
 	for (uint8_t &end : std::span(header.level_ends).first(level()))
 		end++;
 	const size_t new_stride = size_t{header.page.count} + header.spare;
@@ -400,7 +400,7 @@ Directory::with_hole(const Entry &leaf, const Entry &hole) const
 		if (slot == old)
 		{
 			moved.version = leaf.version;
-			moved.marks = fold(leaf.box.marks);
+			moved.flags = fold(leaf.box.flags);
 		}
 		store(&image[link_offset(new_stride, slot < gap ? slot : slot + 1)], moved);
 	}
@@ -414,7 +414,7 @@ as_stored(const Layout &layout, int page_level, const Box &box)
 {
 	const SideFormat format(layout, page_level);
 	Box stored = box;
-	stored.marks = unfold_marks(layout, fold(box.marks));
+	stored.flags = unfold_flags(layout, fold(box.flags));
 	for (int axis = 0; axis < box.axes && !format.is_exact(); axis++)
 	{
 		const int kind = layout.shape.kind[axis];
@@ -478,7 +478,7 @@ pack_directory(const Layout &layout, int level, uint32_t version, std::span<cons
 		write_entry(layout, level, count, slot, entry, enclosers.empty() ? -1 : enclosers.back(),
 		            image);
 		enclosers.push_back(static_cast<uint8_t>(slot));
-		header.marks |= fold(entry.box.marks);
+		header.flags |= fold(entry.box.flags);
 		std::fill(header.level_ends + entry.level, header.level_ends + level,
 		          static_cast<uint8_t>(slot + 1));
 	}

@@ -27,7 +27,7 @@ struct DirectoryHeader
 {
 	PageHeader page;
 	uint8_t level_ends[kMaxHeight]; // the slot after each level's last
-	uint16_t marks;                 // of all entries, folded
+	uint16_t flags;                 // of all entries, folded
 	uint16_t spare;                 // unused slots at the end of each column
 	uint16_t reserved[2];
 };
@@ -41,14 +41,14 @@ struct Link
 	uint32_t version;
 	uint16_t bits;
 	uint16_t words_at; // where a region of more than one word is stored
-	uint16_t marks;    // folded
+	uint16_t flags;    // folded
 	uint8_t encloser;  // the slot of the nearest one on this page and level
 	uint8_t level;
 };
 
-// Axes that are eight apart share their marks in a directory.
+// Axes that are eight apart share their flags in a directory.
 inline uint64_t
-unfold_marks(const Layout &layout, uint16_t folded)
+unfold_flags(const Layout &layout, uint16_t folded)
 {
 	return folded * uint64_t{0x0001000100010001} & low_bits(2 * layout.axes());
 }
@@ -91,8 +91,8 @@ public:
 	// Would one more entry fit?
 	bool has_room(int region_bits) const;
 
-	uint64_t marks() const { return unfold_marks(*layout_, header_.marks); }
-	uint64_t marks(int slot) const { return unfold_marks(*layout_, link(slot).marks); }
+	uint64_t flags() const { return unfold_flags(*layout_, header_.flags); }
+	uint64_t flags(int slot) const { return unfold_flags(*layout_, link(slot).flags); }
 	Span side(int slot, int axis) const;
 	void sides(int axis, Sides &sides) const;
 	Box box(int slot) const;

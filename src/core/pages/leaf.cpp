@@ -67,12 +67,12 @@ span_of(const kernels::CoarseColumn &column)
 } // namespace
 
 uint64_t
-LooseRow::marks_at(const uint8_t *at) const
+LooseRow::flags_at(const uint8_t *at) const
 {
-	uint64_t marks = 0;
-	for (size_t byte = 0; byte < std::min(mark_bytes_, sizeof(marks)); byte++)
-		marks |= uint64_t{at[values_ * 8 + 6 + byte]} << (8 * byte);
-	return marks & valid_marks_;
+	uint64_t flags = 0;
+	for (size_t byte = 0; byte < std::min(flag_bytes_, sizeof(flags)); byte++)
+		flags |= uint64_t{at[values_ * 8 + 6 + byte]} << (8 * byte);
+	return flags & valid_flags_;
 }
 
 void
@@ -83,9 +83,9 @@ LooseRow::write(const Row &row, uint8_t *to) const
 	store(to, static_cast<uint32_t>(row.tid >> 16));
 	store(to + 4, static_cast<uint16_t>(row.tid));
 	to += 6;
-	uint64_t marks = row.marks & valid_marks_;
-	for (size_t byte = 0; byte < mark_bytes_; byte++, marks >>= 8)
-		*to++ = static_cast<uint8_t>(marks);
+	uint64_t flags = row.flags & valid_flags_;
+	for (size_t byte = 0; byte < flag_bytes_; byte++, flags >>= 8)
+		*to++ = static_cast<uint8_t>(flags);
 	if (has_payload_)
 	{
 		store(to, static_cast<uint16_t>(row.payload_size));
@@ -99,7 +99,7 @@ LooseRow::read(const uint8_t *at, RowSet &into) const
 	uint64_t *lanes = into.extend(1);
 	for (size_t value = 0; value < values_; value++)
 		lanes[value] = load<uint64_t>(at + value * 8);
-	lanes[values_ + kMarksLane] = marks_at(at);
+	lanes[values_ + kFlagsLane] = flags_at(at);
 	lanes[values_ + kBlockLane] = load<uint32_t>(at + values_ * 8);
 	lanes[values_ + kOffsetLane] = load<uint16_t>(at + values_ * 8 + 4);
 	into.set_payload(into.size() - 1, {at + fixed_size(), size_at(at) - fixed_size()});
@@ -117,8 +117,8 @@ Leaf::Leaf(const Layout &layout, const Page &page)
 	const int lanes = layout.values() + kTrailingLanes;
 	size_t at = sizeof(LeafHeader) + lanes * Packing::kStoredSize;
 	require(at <= header_.tail_start, page.block, "the leaf's columns overrun its body");
-	dead_marks_ = has_dead_marks(layout) ? at : 0;
-	at += dead_marks_size(layout, rows);
+	killed_bits_ = has_killed_bits(layout) ? at : 0;
+	at += killed_bits_size(layout, rows);
 	const uint8_t *stored = page.bytes.data() + sizeof(LeafHeader);
 	for (int lane = 0; lane < lanes; lane++, stored += Packing::kStoredSize)
 	{
@@ -209,7 +209,7 @@ Leaf::find_dead(Slots &slots) const
 {
 	for (size_t word = 0; word * 64 < static_cast<size_t>(body_rows()); word++)
 		slots.words[word] =
-			dead_marks_ != 0 ? field(&page_.bytes[dead_marks_], word, 64, ~uint64_t{0}) : 0;
+			killed_bits_ != 0 ? field(&page_.bytes[killed_bits_], word, 64, ~uint64_t{0}) : 0;
 }
 
 Bytes
@@ -231,7 +231,7 @@ Leaf::match(const Window &window, Slots &slots) const
 	slots.fill(rows);
 	if (rows == 0)
 		return;
-	if (window.skips_dead())
+	if (window.ignores_killed())
 	{
 		Slots dead;
 		find_dead(dead);
@@ -240,7 +240,7 @@ Leaf::match(const Window &window, Slots &slots) const
 	}
 	for (const int axis : window.bounded_axes())
 	{
-		if ((marks() & window.marks() & BVT_MARKS(axis)) != 0)
+		if ((flags() & window.flags() & BVT_FLAGS(axis)) != 0)
 			continue;
 		const kernels::CoarseColumn column = coarse(axis);
 		const Span span = window.hull_within(axis, span_of(column));
@@ -306,8 +306,8 @@ void
 Leaf::read_tail(const Window &window, RowSet &rows) const
 {
 	const LooseRow format(layout_);
-	const bool admits_marks = (window.marks() & low_bits(2 * layout_.axes())) != 0;
-	const bool skips_dead = window.skips_dead();
+	const bool admits_flags = (window.flags() & low_bits(2 * layout_.axes())) != 0;
+	const bool ignores_killed = window.ignores_killed();
 	for_each_loose(format, page_, header_.tail_start,
 	               [&](const uint8_t *at)
 	               {
@@ -315,8 +315,8 @@ Leaf::read_tail(const Window &window, RowSet &rows) const
 					   for (const size_t axis : window.bounded_axes())
 						   is_within &= holds(window.hull(static_cast<int>(axis)),
 			                                  load<uint64_t>(at + axis * 8));
-					   if ((is_within || (admits_marks && format.marks_at(at) != 0)) &&
-		                   !(skips_dead && format.is_dead_at(at)))
+					   if ((is_within || (admits_flags && format.flags_at(at) != 0)) &&
+		                   !(ignores_killed && format.is_dead_at(at)))
 						   format.read(at, rows);
 				   });
 }
@@ -367,7 +367,7 @@ Leaf::read_with_tid(uint64_t wanted, RowSet &rows) const
 }
 
 void
-Leaf::mark_dead(PageStore &store, std::span<const uint64_t> tids) const
+Leaf::kill_rows(PageStore &store, std::span<const uint64_t> tids) const
 {
 	// Most rows are ruled out by a few bits of their TIDs.
 	std::bitset<256> endings;
@@ -383,7 +383,7 @@ Leaf::mark_dead(PageStore &store, std::span<const uint64_t> tids) const
 	for (int slot = 0; slot < body_rows(); slot++)
 		if (endings[value(layout_.values() + kOffsetLane, slot) % endings.size()] &&
 		    std::ranges::binary_search(tids, tid(slot)))
-			set_bit(dead_marks_ + slot / 8, 1 << slot % 8);
+			set_bit(killed_bits_ + slot / 8, 1 << slot % 8);
 
 	const LooseRow format(layout_);
 	for_each_loose(format, page_, header_.tail_start,

@@ -16,7 +16,7 @@ constexpr int kMaxLanes = BVT_MAX_VALUES + kTrailingLanes;
 struct LeafHeader
 {
 	PageHeader page;
-	uint64_t marks;      // of all rows in the body
+	uint64_t flags;      // of all rows in the body
 	uint16_t tail_start; // the tail runs from here to the end of the page
 	uint16_t reserved[3];
 };
@@ -45,46 +45,46 @@ struct Packing
 
 // From format 2 on, each row has a bit that says that a scan has found it dead.
 inline bool
-has_dead_marks(const Layout &layout)
+has_killed_bits(const Layout &layout)
 {
 	return layout.format > 1;
 }
 
-// The bytes that a body's dead marks take.  The coarse columns follow, and stay aligned.
+// The bytes that a body's killed bits take.  The coarse columns follow, and stay aligned.
 inline size_t
-dead_marks_size(const Layout &layout, size_t rows)
+killed_bits_size(const Layout &layout, size_t rows)
 {
-	return has_dead_marks(layout) ? (rows + 15) / 16 * sizeof(uint16_t) : 0;
+	return has_killed_bits(layout) ? (rows + 15) / 16 * sizeof(uint16_t) : 0;
 }
 
 // A row as a tail holds it, and as a build sorts it.
 class LooseRow
 {
 public:
-	// The dead mark is the top bit of the marks' last byte.
+	// The killed bit is the top bit of the flags' last byte.
 	static constexpr uint8_t kDeadBit = 0x80;
 
 	explicit LooseRow(const Layout &layout)
-		: values_(layout.values()), dead_bit_(has_dead_marks(layout) ? kDeadBit : 0),
-		  mark_bytes_((layout.axes() + (dead_bit_ != 0 ? 4 : 3)) / 4),
-		  has_payload_(layout.shape.has_payload != 0), valid_marks_(low_bits(2 * layout.axes()))
+		: values_(layout.values()), dead_bit_(has_killed_bits(layout) ? kDeadBit : 0),
+		  flag_bytes_((layout.axes() + (dead_bit_ != 0 ? 4 : 3)) / 4),
+		  has_payload_(layout.shape.has_payload != 0), valid_flags_(low_bits(2 * layout.axes()))
 	{
 	}
 
 	// The size without the payload.
-	size_t fixed_size() const { return values_ * 8 + 6 + mark_bytes_ + (has_payload_ ? 2 : 0); }
+	size_t fixed_size() const { return values_ * 8 + 6 + flag_bytes_ + (has_payload_ ? 2 : 0); }
 	size_t size_at(const uint8_t *at) const
 	{
 		return fixed_size() + (has_payload_ ? load<uint16_t>(at + fixed_size() - 2) : 0);
 	}
 
-	uint64_t marks_at(const uint8_t *at) const;
+	uint64_t flags_at(const uint8_t *at) const;
 	uint64_t tid_at(const uint8_t *at) const
 	{
 		return uint64_t{load<uint32_t>(at + values_ * 8)} << 16 |
 		       load<uint16_t>(at + values_ * 8 + 4);
 	}
-	size_t dead_byte() const { return values_ * 8 + 5 + mark_bytes_; }
+	size_t dead_byte() const { return values_ * 8 + 5 + flag_bytes_; }
 	bool is_dead_at(const uint8_t *at) const { return (at[dead_byte()] & dead_bit_) != 0; }
 
 	void write(const Row &row, uint8_t *to) const;
@@ -93,9 +93,9 @@ public:
 private:
 	size_t values_;
 	uint8_t dead_bit_;
-	size_t mark_bytes_;
+	size_t flag_bytes_;
 	bool has_payload_;
-	uint64_t valid_marks_;
+	uint64_t valid_flags_;
 };
 
 // Checks the page as far as it reads it, and throws Corrupt.
@@ -113,9 +113,9 @@ public:
 	int rows() const;
 	double fill() const;
 
-	// All of the body's marks, and one row's.
-	uint64_t marks() const { return header_.marks; }
-	uint64_t marks(int slot) const { return value(layout_.values() + kMarksLane, slot); }
+	// All of the body's flags, and one row's.
+	uint64_t flags() const { return header_.flags; }
+	uint64_t flags(int slot) const { return value(layout_.values() + kFlagsLane, slot); }
 
 	kernels::CoarseColumn coarse(int axis) const;
 
@@ -127,12 +127,12 @@ public:
 	void read_tail(const Window &window, RowSet &rows) const;
 	void read_matching(const Window &window, RowSet &rows) const;
 
-	// These too, and they keep the rows' dead marks.
+	// These too, and they keep the rows' killed bits.
 	void read_all(RowSet &rows) const;
 	void read_with_tid(uint64_t tid, RowSet &rows) const;
 
-	// Marks the rows with these sorted TIDs.  The page has dead marks, and is locked exclusively.
-	void mark_dead(PageStore &store, std::span<const uint64_t> tids) const;
+	// Kills the rows with these sorted TIDs.  The page has killed bits, and is locked exclusively.
+	void kill_rows(PageStore &store, std::span<const uint64_t> tids) const;
 
 private:
 	struct Lane
@@ -152,7 +152,7 @@ private:
 	const Layout &layout_;
 	Page page_;
 	LeafHeader header_;
-	size_t dead_marks_ = 0;   // where the body's start; 0 for none
+	size_t killed_bits_ = 0;  // where the body's start; 0 for none
 	size_t payload_ends_ = 0; // the payloads follow this column
 	std::array<Lane, kMaxLanes> lanes_;
 };

@@ -7,9 +7,9 @@ namespace
 {
 
 uint64_t
-null_mark(const Layout &layout, int lane)
+null_flag(const Layout &layout, int lane)
 {
-	return lane < layout.axes() ? BVT_NULL_MARK(lane) : 0;
+	return lane < layout.axes() ? BVT_NULL_FLAG(lane) : 0;
 }
 
 // Writes fields of equal width, low bits first.
@@ -35,17 +35,17 @@ private:
 	int pending_bits_ = 0;
 };
 
-// Writes the packings, the dead marks and the columns over zeros, and returns their end.
+// Writes the packings, the killed bits and the columns over zeros, and returns their end.
 uint8_t *
 write_lanes(const Layout &layout, const Measure &measure, const RowSet &rows, Selection selection,
             uint8_t *to)
 {
 	const int lanes = layout.values() + kTrailingLanes;
-	uint8_t *const dead_marks = to + lanes * Packing::kStoredSize;
-	for (size_t slot = 0; slot < selection.size() && has_dead_marks(layout); slot++)
-		dead_marks[slot / 8] |= (rows.is_dead(selection[slot]) ? 1 : 0) << slot % 8;
+	uint8_t *const killed_bits = to + lanes * Packing::kStoredSize;
+	for (size_t slot = 0; slot < selection.size() && has_killed_bits(layout); slot++)
+		killed_bits[slot / 8] |= (rows.is_dead(selection[slot]) ? 1 : 0) << slot % 8;
 
-	uint8_t *coarse = dead_marks + dead_marks_size(layout, selection.size());
+	uint8_t *coarse = killed_bits + killed_bits_size(layout, selection.size());
 	uint8_t *fine = coarse;
 	for (int axis = 0; axis < layout.axes(); axis++)
 		fine += measure.packing(axis).has_coarse(true) ? selection.size() * sizeof(uint16_t) : 0;
@@ -61,12 +61,12 @@ write_lanes(const Layout &layout, const Measure &measure, const RowSet &rows, Se
 
 		const bool is_axis = lane < layout.axes();
 		const int bits = packing.fine_bits(is_axis);
-		const uint64_t null = null_mark(layout, lane);
+		const uint64_t null = null_flag(layout, lane);
 		FieldWriter writer(fine);
 		for (const uint32_t row : selection)
 		{
 			const uint64_t *values = rows.lanes(row);
-			const bool is_null = (values[layout.values() + kMarksLane] & null) != 0;
+			const bool is_null = (values[layout.values() + kFlagsLane] & null) != 0;
 			const uint64_t offset = is_null ? 0 : (values[lane] - packing.base) >> packing.shift;
 			writer.put(offset & low_bits(bits), bits);
 			if (is_axis)
@@ -106,15 +106,15 @@ Measure::reset(const Layout &layout)
 void
 Measure::add(const RowSet &rows, Selection selection)
 {
-	const int marks_lane = layout_->values() + kMarksLane;
+	const int flags_lane = layout_->values() + kFlagsLane;
 	for (size_t lane = 0; lane < lanes_.size(); lane++)
 	{
-		const uint64_t null = null_mark(*layout_, static_cast<int>(lane));
+		const uint64_t null = null_flag(*layout_, static_cast<int>(lane));
 		Lane seen = lanes_[lane];
 		for (const uint32_t row : selection)
 		{
 			const uint64_t value = rows.lanes(row)[lane];
-			if ((rows.lanes(row)[marks_lane] & null) == 0)
+			if ((rows.lanes(row)[flags_lane] & null) == 0)
 				seen = {hull(seen.span, {value, value}), seen.any | value, seen.all & value};
 		}
 		lanes_[lane] = seen;
@@ -155,7 +155,7 @@ Measure::size() const
 	size_t size = sizeof(LeafHeader);
 	if (rows_ == 0)
 		return size;
-	size += dead_marks_size(*layout_, rows_);
+	size += killed_bits_size(*layout_, rows_);
 	for (int lane = 0; lane < static_cast<int>(lanes_.size()); lane++)
 	{
 		const Packing how = packing(lane);
@@ -185,7 +185,7 @@ packed_fill(const Layout &layout, const RowSet &rows, Selection selection)
 size_t
 max_payload(const Layout &layout)
 {
-	// The same in every format: the spare word has room for the dead marks too.
+	// The same in every format: the spare word has room for the killed bits too.
 	const Layout first{layout.shape, layout.capacity, layout.limits, 1};
 	const size_t overhead =
 		sizeof(LeafHeader) + (layout.values() + kTrailingLanes) * Packing::kStoredSize;
@@ -206,7 +206,7 @@ pack_leaf(const Layout &layout, uint32_t version, const RowSet &rows, Selection 
 	Image image(size + sizeof(uint64_t));
 	store(image.data(),
 	      LeafHeader{{PageKind::kLeaf, 0, static_cast<uint16_t>(selection.size()), version},
-	                 measure.marks(),
+	                 measure.flags(),
 	                 static_cast<uint16_t>(size),
 	                 {}});
 	if (!selection.empty())

@@ -20,7 +20,7 @@ public:
 	void add(const Measure &other);
 
 	size_t rows() const { return rows_; }
-	uint64_t marks() const { return lanes_[layout_->values() + kMarksLane].any; }
+	uint64_t flags() const { return lanes_[layout_->values() + kFlagsLane].any; }
 	Packing packing(int lane) const;
 	size_t size() const;
 

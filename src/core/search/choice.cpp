@@ -32,7 +32,7 @@ is_bounded(const Window &window, int first_axis, int end_axis)
 							   });
 }
 
-// Does it admit only single values, or only marked rows?  The two zeroes are neighbours.
+// Does it admit only single values, or only flagged rows?  The two zeroes are neighbours.
 bool
 is_pinned(const Window &window, int axis)
 {

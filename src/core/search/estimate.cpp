@@ -33,7 +33,7 @@ spans_meeting(const Window &window, int axis, Span whole)
 bool
 lies_inside(const Window &window, const Box &box)
 {
-	if (window.has_shape() || (box.marks & ~window.marks()) != 0)
+	if (window.has_shape() || (box.flags & ~window.flags()) != 0)
 		return false;
 	return std::ranges::all_of(window.bounded_axes(),
 	                           [&](int axis)
@@ -56,7 +56,7 @@ share_in_window(const Tree &tree, const Window &window, const Box &box)
 		const Span whole = box.span[axis];
 		const AxisMap &map = tree.keys().map(axis);
 		const auto width = [&](Span span) { return map.offset(span.hi) - map.offset(span.lo); };
-		if ((box.marks & window.marks() & BVT_MARKS(axis)) != 0 || !(width(whole) > 0))
+		if ((box.flags & window.flags() & BVT_FLAGS(axis)) != 0 || !(width(whole) > 0))
 			continue;
 		// A single integer is not a span of no width.
 		const double unit = tree.layout().shape.kind[axis] == BVT_INTEGER

@@ -68,7 +68,7 @@ Path::covers_row() const
 }
 
 bool
-contains(Tree &tree, const Row &row, const uint64_t *spare, bool skips_dead)
+contains(Tree &tree, const Row &row, const uint64_t *spare, bool ignores_killed)
 {
 	const Path path(tree, row, Mode::kShare);
 	const Layout &layout = tree.layout();
@@ -80,13 +80,13 @@ contains(Tree &tree, const Row &row, const uint64_t *spare, bool skips_dead)
 		{
 			const uint64_t compared = spare != nullptr ? ~spare[value] : UINT64_MAX;
 			if (((other.values[value] ^ row.values[value]) & compared) != 0 &&
-			    (value >= layout.axes() || (row.marks & BVT_NULL_MARK(value)) == 0))
+			    (value >= layout.axes() || (row.flags & BVT_NULL_FLAG(value)) == 0))
 				return false;
 		}
-		return other.marks == row.marks;
+		return other.flags == row.flags;
 	};
 	for (size_t i = 0; i < found.size(); i++)
-		if (is_same(found[i]) && !(skips_dead && found.is_dead(i)))
+		if (is_same(found[i]) && !(ignores_killed && found.is_dead(i)))
 			return true;
 	return false;
 }

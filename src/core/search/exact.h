@@ -38,8 +38,9 @@ private:
 	std::array<Step, kMaxHeight> steps_;
 };
 
-// Does the tree hold a row with this TID, these marks and these values?
+// Does the tree hold a row with this TID, these flags and these values?
 // If given, `spare` has for each value the bits that may differ.
-bool contains(Tree &tree, const Row &row, const uint64_t *spare = nullptr, bool skips_dead = false);
+bool contains(Tree &tree, const Row &row, const uint64_t *spare = nullptr,
+              bool ignores_killed = false);
 
 } // namespace bvtree

@@ -26,12 +26,12 @@ KeptPage::exact_cell(const KeySpace &keys, int slot)
 	if (!has_cell_.has(slot))
 	{
 		const Box cell = exact_cell_of(shape_, keys, page_.region(slot));
-		std::copy_n(cell.span.begin(), axes, stored)->lo = cell.marks;
+		std::copy_n(cell.span.begin(), axes, stored)->lo = cell.flags;
 		has_cell_.add(slot);
 	}
 	Box cell(shape_);
 	std::copy_n(stored, axes, cell.span.begin());
-	cell.marks = stored[axes].lo;
+	cell.flags = stored[axes].lo;
 	return cell;
 }
 

@@ -37,7 +37,7 @@ private:
 	Directory page_;
 	std::vector<std::unique_ptr<KeptPage>> children_; // by slot
 	Directory::Slots has_cell_{};
-	std::vector<Span> cells_; // for each slot its axes, and then its marks
+	std::vector<Span> cells_; // for each slot its axes, and then its flags
 };
 
 // A box whose rows all have their keys in the region.  It may be empty.

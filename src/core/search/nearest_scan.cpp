@@ -249,7 +249,7 @@ NearestScan::rank_rows(Source &source)
 			source.add({ruler_->rank(0, row), nullptr, static_cast<uint16_t>(slot), true});
 }
 
-// An axis that the window leaves nothing of is kept whole: its rows are marked ones.
+// An axis that the window leaves nothing of is kept whole: its rows are flagged ones.
 Box
 NearestScan::box_in_window(const Visit &visit) const
 {
@@ -258,7 +258,7 @@ NearestScan::box_in_window(const Visit &visit) const
 		if (const Span part = intersection(box.span[axis], walk_.window().hull(axis));
 		    !is_empty(part))
 			box.span[axis] = part;
-	box.marks &= walk_.window().marks();
+	box.flags &= walk_.window().flags();
 	return box;
 }
 
@@ -269,7 +269,7 @@ NearestScan::rank_entry(Source &source, const Frame *holder, int slot)
 	Rank rank = kNullRank;
 	if (!is_empty(box.span[metric_->axis]))
 		rank = rank_of(metric_->bound(metric_, box.span.data()));
-	if ((box.marks & BVT_ODD_MARK(metric_->axis)) != 0)
+	if ((box.flags & BVT_ODD_FLAG(metric_->axis)) != 0)
 		rank = std::min(rank, rank_of(metric_->odd_bound));
 	source.add({std::max(rank, source.floor), holder, static_cast<uint16_t>(slot), false});
 }
@@ -297,7 +297,7 @@ NearestScan::rank_beyond_hole(const Visit &visit) const
 	if (visit.holder == visit.frame.get() && !visit.page().has_hole(visit.slot))
 		return 0;
 	Box box = box_in_window(visit);
-	if ((box.marks & BVT_MARKS(metric_->axis)) != 0 || metric_->nterms == 0 ||
+	if ((box.flags & BVT_FLAGS(metric_->axis)) != 0 || metric_->nterms == 0 ||
 	    (box.box_dimensions > 0 && box.box_axis == metric_->axis))
 		return 0;
 	std::array<uint64_t, kMaxAxes> nearest;
@@ -308,9 +308,9 @@ NearestScan::rank_beyond_hole(const Visit &visit) const
 			nearest[axis] =
 				std::max(box.span[axis].lo, std::min(box.span[axis].hi, bvt_from_real(term.lo)));
 
-	const Row row{.tid = 0, .marks = 0, .values = nearest.data(), .payload = {}, .payload_size = 0};
+	const Row row{.tid = 0, .flags = 0, .values = nearest.data(), .payload = {}, .payload_size = 0};
 	const Box hole = hole_around(tree_, visit, tree_.keys().key_of(row, visit.link().bits + 32));
-	if (is_empty(hole.span[metric_->axis]) || (box.marks & ~hole.marks) != 0)
+	if (is_empty(hole.span[metric_->axis]) || (box.flags & ~hole.flags) != 0)
 		return 0;
 
 	Rank least = kNullRank;

@@ -50,9 +50,9 @@ struct Step
 	std::span<const Span> spans; // what a reader wants on the axis: a branch for each
 
 	// Those of both axes, as for axis 0.
-	uint64_t marks_in(uint64_t marks) const
+	uint64_t flags_in(uint64_t flags) const
 	{
-		return (marks >> (2 * axis) | marks >> (2 * other)) & BVT_MARKS(0);
+		return (flags >> (2 * axis) | flags >> (2 * other)) & BVT_FLAGS(0);
 	}
 };
 
@@ -75,7 +75,7 @@ public:
 	}
 
 	// These end a chain early, for the rows that no span speaks for.
-	Chain marked(uint64_t mark) const { return then(kTopLevel + 1).then(mark); }
+	Chain flagged(uint64_t flag) const { return then(kTopLevel + 1).then(flag); }
 	Chain too_long(int level) const { return then(kTopLevel + 2).then(level); }
 
 private:
@@ -219,7 +219,7 @@ Reader::usual_length(const Step &step)
 	const Line line(shape_, step.axis);
 	std::vector<double> lengths;
 	for (size_t i = 0; i < nearby_->size(); i++)
-		if (const Row row = (*nearby_)[i]; step.marks_in(row.marks) == 0 &&
+		if (const Row row = (*nearby_)[i]; step.flags_in(row.flags) == 0 &&
 		                                   !line.is_end(row.values[step.axis]) &&
 		                                   !line.is_end(row.values[step.other]))
 			lengths.push_back(line.at(row.values[step.other]) - line.at(row.values[step.axis]));
@@ -260,9 +260,9 @@ Reader::lock_from(size_t first, Chain chain)
 		return;
 	const Step &step = steps_[first];
 	chain = chain.then(step);
-	for (const uint64_t mark : {BVT_NULL_MARK(0), BVT_ODD_MARK(0)})
-		if ((step.marks_in(window_.marks()) & mark) != 0)
-			tags_.push_back(chain.marked(mark).tag());
+	for (const uint64_t flag : {BVT_NULL_FLAG(0), BVT_ODD_FLAG(0)})
+		if ((step.flags_in(window_.flags()) & flag) != 0)
+			tags_.push_back(chain.flagged(flag).tag());
 
 	for (const Span span : step.spans)
 		if (const Span part = intersection(span, hulls_[step.axis]); !is_empty(part))
@@ -324,11 +324,11 @@ Writer::for_each_span(const Step &step, Chain chain, Function go_on)
 	const Line line(shape_, step.axis);
 	const double lo = line.at(std::min(row_.values[step.axis], row_.values[step.other]));
 	const double hi = line.at(std::max(row_.values[step.axis], row_.values[step.other]));
-	if (const uint64_t marks = step.marks_in(row_.marks); marks != 0)
+	if (const uint64_t flags = step.flags_in(row_.flags); flags != 0)
 	{
-		for (const uint64_t mark : {BVT_NULL_MARK(0), BVT_ODD_MARK(0)})
-			if ((marks & mark) != 0)
-				end_at(chain.marked(mark));
+		for (const uint64_t flag : {BVT_NULL_FLAG(0), BVT_ODD_FLAG(0)})
+			if ((flags & flag) != 0)
+				end_at(chain.flagged(flag));
 	}
 	else if (step.family == Family::kEqual)
 		go_on(chain.then(row_.values[step.axis]));
@@ -437,7 +437,7 @@ narrow_to_radius(const Shape &shape, const BvtMetric &metric, double radius, Bvt
 		Span &hull = window.axis[axis].hull;
 		hull = intersection(hull, {kept.lo > all.lo ? kept.lo : kWholeSpan.lo,
 		                           kept.hi < all.hi ? kept.hi : kWholeSpan.hi});
-		window.marks &= ~BVT_NULL_MARK(axis);
+		window.flags &= ~BVT_NULL_FLAG(axis);
 	}
 }
 

@@ -58,10 +58,10 @@ SlotQueue::refill()
 }
 
 void
-SlotQueue::set_marked(int at, uint64_t marks, const BvtMetric &metric)
+SlotQueue::set_flagged(int at, uint64_t flags, const BvtMetric &metric)
 {
-	if ((marks & BVT_MARKS(metric.axis)) != 0)
-		sums_[at] = (marks & BVT_NULL_MARK(metric.axis)) != 0 || metric.odd_bound > kFar ? kFar : 0;
+	if ((flags & BVT_FLAGS(metric.axis)) != 0)
+		sums_[at] = (flags & BVT_NULL_FLAG(metric.axis)) != 0 || metric.odd_bound > kFar ? kFar : 0;
 }
 
 void
@@ -77,9 +77,9 @@ SlotQueue::fill(const Directory &page, const Directory::Slots &matches, const Bv
 		page.sides(term.hi_axis, hi);
 		kernels::add_gaps(lo.lo + first, hi.hi + first, count_, term, metric.norm, sums_.data());
 	}
-	if ((page.marks() & BVT_ODD_MARK(metric.axis)) != 0 && metric.odd_bound <= kFar)
+	if ((page.flags() & BVT_ODD_FLAG(metric.axis)) != 0 && metric.odd_bound <= kFar)
 		for (int at = 0; at < count_; at++)
-			if ((page.marks(first + at) & BVT_ODD_MARK(metric.axis)) != 0)
+			if ((page.flags(first + at) & BVT_ODD_FLAG(metric.axis)) != 0)
 				sums_[at] = 0;
 	finish(matches, count_);
 }
@@ -94,9 +94,9 @@ SlotQueue::fill(const Leaf &leaf, const RowSet &tail, const Window &window, cons
 		for (const BvtTerm &term : terms_of(metric))
 			kernels::add_gaps(leaf.coarse(term.lo_axis), leaf.coarse(term.hi_axis), body, term,
 			                  metric.norm, sums_.data());
-	if ((leaf.marks() & BVT_MARKS(metric.axis)) != 0)
+	if ((leaf.flags() & BVT_FLAGS(metric.axis)) != 0)
 		for (int slot = 0; slot < body; slot++)
-			set_marked(slot, leaf.marks(slot), metric);
+			set_flagged(slot, leaf.flags(slot), metric);
 
 	if (loose > 0)
 	{
@@ -114,7 +114,7 @@ SlotQueue::fill(const Leaf &leaf, const RowSet &tail, const Window &window, cons
 			kernels::add_gaps(lo, hi, loose, term, metric.norm, &sums_[body]);
 		}
 		for (int row = 0; row < loose; row++)
-			set_marked(body + row, tail[row].marks, metric);
+			set_flagged(body + row, tail[row].flags, metric);
 	}
 
 	Leaf::Slots matches;

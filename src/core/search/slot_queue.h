@@ -37,7 +37,7 @@ public:
 private:
 	void begin(int first, int count);
 	void refill();
-	void set_marked(int at, uint64_t marks, const BvtMetric &metric);
+	void set_flagged(int at, uint64_t flags, const BvtMetric &metric);
 	template <class Slots>
 	void finish(const Slots &wanted, int tested);
 

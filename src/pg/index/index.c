@@ -355,7 +355,7 @@ bvt_was_reshaped(BvtIndex *index)
 void
 bvt_start_all_rows(BvtIndex *index, BvtWindow *window)
 {
-	*window = (BvtWindow){.marks = UINT64_MAX};
+	*window = (BvtWindow){.flags = UINT64_MAX};
 	for (int axis = 0; axis < BVT_MAX_AXES; axis++)
 		window->axis[axis].hull = BVT_WHOLE_SPAN;
 	do

@@ -90,11 +90,11 @@ bvt_unpack_tid(uint64 packed, ItemPointer tid)
 	ItemPointerSet(tid, (BlockNumber) (packed >> 16), (OffsetNumber) packed);
 }
 
-/* One kind of mark, given for axis 0, on all of the column's axes. */
+/* One kind of flag, given for axis 0, on all of the column's axes. */
 static inline uint64
-bvt_column_marks(const BvtColumn *column, uint64 mark)
+bvt_column_flags(const BvtColumn *column, uint64 flag)
 {
-	return (UINT64_C(0x5555555555555555) >> (64 - 2 * column->axes)) * mark << (2 * column->axis);
+	return (UINT64_C(0x5555555555555555) >> (64 - 2 * column->axes)) * flag << (2 * column->axis);
 }
 
 #endif /* BVTREE_PG_INDEX_H */

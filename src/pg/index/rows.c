@@ -123,12 +123,12 @@ encode_key(const BvtColumn *column, Datum value, bool isnull, BvtRowBuffer *buff
 	{
 		memset(buffer->values + column->axis, 0, column->axes * sizeof(uint64));
 		memset(buffer->values + column->extra, 0, column->type->extras * sizeof(uint64));
-		buffer->row.marks |= bvt_column_marks(column, BVT_NULL_MARK(0));
+		buffer->row.flags |= bvt_column_flags(column, BVT_NULL_FLAG(0));
 		return false;
 	}
 	traits = column->type->encode(column, value, buffer->values);
 	if (traits & BVT_ODD)
-		buffer->row.marks |= bvt_column_marks(column, BVT_ODD_MARK(0));
+		buffer->row.flags |= bvt_column_flags(column, BVT_ODD_FLAG(0));
 	return (traits & BVT_LOSSY) != 0;
 }
 
@@ -256,7 +256,7 @@ bvt_deform_row(const BvtIndex *index, const BvtRow *row, BvtColumnSet wanted, Da
 			if (!isnull[i])
 				values[i] = bvt_included_datum(column, row->values);
 		}
-		else if (row->marks & BVT_NULL_MARK(column->axis))
+		else if (row->flags & BVT_NULL_FLAG(column->axis))
 			isnull[i] = true;
 		else if (!can_decode(column, row->values))
 			return false;
@@ -274,7 +274,7 @@ move_key(const BvtColumn *from, const BvtRow *row, const BvtColumn *to, BvtRowBu
 	memcpy(buffer->values + to->axis, row->values + from->axis, to->axes * sizeof(uint64));
 	memcpy(buffer->values + to->extra, row->values + from->extra,
 	       to->type->extras * sizeof(uint64));
-	buffer->row.marks |= bvt_column_marks(to, row->marks >> (2 * from->axis) & BVT_MARKS(0));
+	buffer->row.flags |= bvt_column_flags(to, row->flags >> (2 * from->axis) & BVT_FLAGS(0));
 }
 
 bool

@@ -37,11 +37,11 @@ extern uint64 bvt_file_id(Relation index);
 extern void bvt_forget_file(Relation index);
 
 /*
- * A snapshot from a standby may see rows that the primary has marked dead.  It can outlive
+ * A snapshot from a standby may see rows that the primary has killed.  It can outlive
  * promotion, and pass to a worker or another session that never was in recovery.
  */
 static inline bool
-bvt_can_trust_marks(Snapshot snapshot)
+bvt_can_ignore_killed(Snapshot snapshot)
 {
 	return snapshot->snapshot_type != SNAPSHOT_MVCC || !snapshot->takenDuringRecovery;
 }

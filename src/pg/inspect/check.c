@@ -75,7 +75,7 @@ has_row(BvtIndex *index, ItemPointer tid, const Datum *values, const bool *isnul
 		bvt_form_row(index, tid, values, isnull, &buffer);
 		find_spare_bits(index, spare);
 		is_found = bvt_contains(index->tree, &buffer.row, spare,
-		                        bvt_can_trust_marks(index->store.snapshot));
+		                        bvt_can_ignore_killed(index->store.snapshot));
 	} while (bvt_was_reshaped(index));
 	return is_found;
 }

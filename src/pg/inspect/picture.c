@@ -90,7 +90,7 @@ set_area(BvtPicture *picture, const BOX *area)
 static void
 sample_rows(BvtIndex *index, BvtPicture *picture, bool has_area)
 {
-	BvtWindow window = {.marks = has_area ? 0 : UINT64_MAX};
+	BvtWindow window = {.flags = has_area ? 0 : UINT64_MAX};
 	pg_prng_state random;
 	BvtRow row;
 
@@ -108,7 +108,7 @@ sample_rows(BvtIndex *index, BvtPicture *picture, bool has_area)
 	{
 		uint64 slot;
 
-		if (row.marks != 0)
+		if (row.flags != 0)
 		{
 			picture->unplaced++;
 			continue;

@@ -244,7 +244,7 @@ condition_touches(const BvtClauseList *list, const BvtSpan *box)
 }
 
 static bool
-filter_touches(const BvtWindow *window, const BvtSpan *box, uint64_t marks)
+filter_touches(const BvtWindow *window, const BvtSpan *box, uint64_t flags)
 {
 	const BvtFilter *filter = (const BvtFilter *) window;
 
@@ -252,7 +252,7 @@ filter_touches(const BvtWindow *window, const BvtSpan *box, uint64_t marks)
 	{
 		const BvtClauseList *list = filter->conditions[i];
 
-		if (list->has_shape && !(marks & BVT_MARKS(list->axis)) &&
+		if (list->has_shape && !(flags & BVT_FLAGS(list->axis)) &&
 		    !condition_touches(list, box + list->axis))
 			return false;
 	}
@@ -279,8 +279,8 @@ add_operator(const BvtIndex *index, ScanKey key, BvtFilter *filter)
 	nclauses = drop_empty_clauses(condition);
 
 	filter->is_empty |= nclauses == 0 && !condition->admits_odd;
-	filter->window.marks &=
-		~bvt_column_marks(column, condition->admits_odd ? BVT_NULL_MARK(0) : BVT_MARKS(0));
+	filter->window.flags &=
+		~bvt_column_flags(column, condition->admits_odd ? BVT_NULL_FLAG(0) : BVT_FLAGS(0));
 	for (int axis = 0; axis < column->axes; axis++)
 	{
 		BvtWindowAxis united = unite(condition, nclauses, axis);
@@ -299,8 +299,8 @@ bvt_make_filter(const BvtIndex *index, ScanKey keys, int nkeys, BvtFilter *filte
 {
 	const BvtColumn *last = &index->columns[index->nkeys - 1];
 
-	filter->window.marks = UINT64_MAX;
-	filter->window.skips_dead = false;
+	filter->window.flags = UINT64_MAX;
+	filter->window.ignores_killed = false;
 	filter->window.kept_pages = 0;
 	filter->window.touches = NULL;
 	for (int axis = 0; axis < last->axis + last->axes; axis++)
@@ -315,12 +315,12 @@ bvt_make_filter(const BvtIndex *index, ScanKey keys, int nkeys, BvtFilter *filte
 
 		if (key->sk_flags & SK_SEARCHNULL)
 		{
-			filter->window.marks &= ~bvt_column_marks(column, BVT_ODD_MARK(0));
+			filter->window.flags &= ~bvt_column_flags(column, BVT_ODD_FLAG(0));
 			for (int axis = 0; axis < column->axes; axis++)
 				filter->window.axis[column->axis + axis].hull = BVT_NO_SPAN;
 		}
 		else if (key->sk_flags & SK_SEARCHNOTNULL)
-			filter->window.marks &= ~bvt_column_marks(column, BVT_NULL_MARK(0));
+			filter->window.flags &= ~bvt_column_flags(column, BVT_NULL_FLAG(0));
 		else if (key->sk_flags & SK_ISNULL)
 			filter->is_empty = true; /* all the operators are strict */
 		else
@@ -345,7 +345,7 @@ apply_condition(const BvtClauseList *list, const BvtRow *row)
 	uint64 at = row->values[list->axis];
 	BvtVerdict best = BVT_NO;
 
-	if (row->marks & BVT_MARKS(list->axis))
+	if (row->flags & BVT_FLAGS(list->axis))
 		return BVT_MAYBE;
 	for (int i = first_reaching(list, at);
 	     i < list->count && list->items[i].clause->span[0].lo <= at && best != BVT_YES; i++)

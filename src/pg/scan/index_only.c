@@ -97,7 +97,7 @@ fill_plain_tuple(const BvtIndex *index, const BvtRow *row, BvtIndexOnly *only)
 {
 	char *data;
 
-	if (only->plain == NULL || row->marks != 0 || row->payload_size > 0 ||
+	if (only->plain == NULL || row->flags != 0 || row->payload_size > 0 ||
 	    (index->nulls_extra >= 0 && row->values[index->nulls_extra] != 0))
 		return false;
 	data = (char *) only->plain->t_data + only->plain->t_data->t_hoff;

@@ -45,7 +45,7 @@ measure_key(const BvtOrder *order, int which, const BvtRow *row, double *distanc
 	const BvtOrdering *ordering = &order->orderings[which];
 	ScanKey key = &order->scan->orderByData[which];
 
-	if (ordering->is_null || (row->marks & BVT_NULL_MARK(ordering->column->axis)))
+	if (ordering->is_null || (row->flags & BVT_NULL_FLAG(ordering->column->axis)))
 		return BVT_NO_DISTANCE;
 	if (ordering->estimate != NULL)
 		return ordering->estimate(ordering, row, distance);

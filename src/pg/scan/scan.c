@@ -44,13 +44,13 @@ bvtbeginscan(Relation relation, int nkeys, int norderbys)
 	return scan;
 }
 
-/* Marking reads nothing for the snapshot, so that cannot be too old for it. */
+/* Killing rows reads nothing for the snapshot, so that cannot be too old for it. */
 static void
 end_search(BvtScan *state, BvtScanStage next)
 {
 	state->index->store.snapshot = NULL;
 	if (state->stage == BVT_SCAN_RUNNING)
-		bvt_mark_dead(state->index->tree);
+		bvt_kill_rows(state->index->tree);
 	state->stage = next;
 }
 
@@ -125,8 +125,8 @@ try_search(IndexScanDesc scan, uint32 share, uint32 kept_pages)
 	bvt_make_filter(state->index, scan->keyData, scan->numberOfKeys, &state->filter);
 	if (state->filter.is_empty)
 		return false;
-	state->filter.window.skips_dead =
-		scan->ignore_killed_tuples && bvt_can_trust_marks(scan->xs_snapshot);
+	state->filter.window.ignores_killed =
+		scan->ignore_killed_tuples && bvt_can_ignore_killed(scan->xs_snapshot);
 	state->filter.window.kept_pages = kept_pages;
 	bvt_lock_search(scan);
 	if (scan->xs_want_itup)

@@ -45,7 +45,7 @@ bvt_warm_table(IndexScanDesc scan)
 	__builtin_prefetch(PageGetItemId(BufferGetPage(buffer), next.ip_posid));
 }
 
-/* The scan's latest row is dead to all.  The mark is lost if it is some other row. */
+/* The scan's latest row is dead to all.  It is not killed if it is some other row. */
 void
 bvt_found_dead(IndexScanDesc scan, uint64 tid)
 {

@@ -110,7 +110,7 @@ estimate(const BvtOrdering *ordering, const BvtRow *row, double *distance)
 	for (int axis = 0; axis < BVT_BOX_AXES; axis++)
 		spans[axis] = bvt_only(row->values[first + axis]);
 	*distance =
-		row->marks & BVT_ODD_MARK(first) ? 0 : bvt_bound_boxes(ordering, spans, overshoot(spans));
+		row->flags & BVT_ODD_FLAG(first) ? 0 : bvt_bound_boxes(ordering, spans, overshoot(spans));
 	return BVT_AT_LEAST;
 }
 

@@ -81,7 +81,7 @@ gap_to_row(const BvtMetric *metric, const BvtRow *row)
 static inline bool
 is_odd(const BvtOrdering *ordering, const BvtRow *row)
 {
-	return (row->marks & BVT_ODD_MARK(ordering->column->axis)) != 0;
+	return (row->flags & BVT_ODD_FLAG(ordering->column->axis)) != 0;
 }
 
 /* For an odd row, and from an odd origin. */

@@ -1,4 +1,4 @@
-// Scans mark dead rows, and inserts drop those that the table has pruned.
+// Scans kill dead rows, and inserts drop those that the table has pruned.
 #include <gtest/gtest.h>
 
 #include "core/change/insert.h"
@@ -17,26 +17,26 @@ protected:
 	static constexpr size_t kRows = 2000;
 
 	// Kills all rows, and notes each.  None of the notes is written yet.
-	static void note_all(World &world, DeadMarker &marker)
+	static void note_all(World &world, RowKiller &killer)
 	{
 		world.client.kill(1);
 		WindowScan scan(world.client.tree);
 		scan.start(Window());
 		for (Row row; scan.next(row);)
-			marker.note(scan.leaf(), row.tid);
+			killer.note(scan.leaf(), row.tid);
 	}
 
-	static void mark_all(World &world)
+	static void kill_all(World &world)
 	{
-		DeadMarker marker(world.client.forest);
-		note_all(world, marker);
-		marker.end_scan();
+		RowKiller killer(world.client.forest);
+		note_all(world, killer);
+		killer.end_scan();
 	}
 
-	static size_t count(World &world, bool skips_dead)
+	static size_t count(World &world, bool ignores_killed)
 	{
 		RandomWindow window(world.ledger.shape);
-		window.skip_dead(skips_dead);
+		window.skip_dead(ignores_killed);
 		WindowScan scan(world.client.tree);
 		scan.start(window.view());
 		size_t rows = 0;
@@ -46,13 +46,13 @@ protected:
 	}
 };
 
-TEST_F(DeadRowsTest, KeepTheirMarksThroughSplitsButStayUntilPruned)
+TEST_F(DeadRowsTest, StayKilledThroughSplitsButStayUntilPruned)
 {
 	for (const char *shape : {"Rr", "Rrrr", "IRrI+*"})
 	{
 		World world({shape});
 		world.client.insert(kRows);
-		mark_all(world);
+		kill_all(world);
 		EXPECT_EQ(count(world, true), 0U);
 		world.client.insert(kRows);
 		EXPECT_EQ(count(world, true), kRows);
@@ -60,12 +60,12 @@ TEST_F(DeadRowsTest, KeepTheirMarksThroughSplitsButStayUntilPruned)
 	}
 }
 
-TEST_F(DeadRowsTest, AreNeverMarkedInFormatOne)
+TEST_F(DeadRowsTest, AreNeverKilledInFormatOne)
 {
 	World world({.format = 1});
 	world.client.insert(kRows);
 	const uint64_t writes = world.store.writes;
-	mark_all(world);
+	kill_all(world);
 	EXPECT_EQ(world.store.writes, writes);
 }
 
@@ -96,37 +96,37 @@ TEST_F(DeadRowsTest, AreSeldomSoughtWhereThereAreNone)
 	EXPECT_LT(questions, kRows / 20);
 }
 
-TEST_F(DeadRowsTest, DoNotPassTheirMarksOnWithTheirTids)
+TEST_F(DeadRowsTest, DoNotPassTheirKilledBitsOnWithTheirTids)
 {
 	for (const bool is_dropped_first : {false, true})
 	{
 		constexpr size_t kLeafRows = 8;
 		World world({.limits = {.leaf_rows = kLeafRows}});
 		world.client.insert(kLeafRows);
-		DeadMarker marker(world.client.forest);
-		note_all(world, marker);
+		RowKiller killer(world.client.forest);
+		note_all(world, killer);
 		world.client.prune();
 		world.client.insert(is_dropped_first ? 1 : 0);
 		EXPECT_EQ(world.client.vacuum().rows_removed, is_dropped_first ? 0 : kLeafRows);
 		world.client.reuse_tid();
-		marker.end_scan();
+		killer.end_scan();
 		EXPECT_EQ(count(world, true), world.ledger.living());
 
 		// The next scan knows of the sweep.
-		note_all(world, marker);
-		marker.end_scan();
+		note_all(world, killer);
+		killer.end_scan();
 		EXPECT_EQ(count(world, true), 0U);
 	}
 }
 
-TEST_F(DeadRowsTest, GoUnmarkedWhereTheirPageIsNoLongerALeaf)
+TEST_F(DeadRowsTest, AreNotKilledWhereTheirPageIsNoLongerALeaf)
 {
 	World world({.limits = kTiny});
 	world.client.insert(kTiny.leaf_rows);
-	DeadMarker marker(world.client.forest);
-	note_all(world, marker);
+	RowKiller killer(world.client.forest);
+	note_all(world, killer);
 	world.client.insert(1);
-	marker.end_scan();
+	killer.end_scan();
 	EXPECT_EQ(count(world, true), kTiny.leaf_rows + 1U);
 }
 
@@ -156,14 +156,14 @@ TEST_F(DeadRowsTest, GoUnmarkedInARootOfAnotherShape)
 {
 	World world({});
 	world.client.insert(20);
-	DeadMarker marker(world.client.forest);
-	note_all(world, marker);
+	RowKiller killer(world.client.forest);
+	note_all(world, killer);
 
 	Forest other(world.store);
 	const auto first_axis = [](Row row) { return std::optional(row); };
 	ASSERT_TRUE(reshape(other, parse_shape("R"), first_axis));
 	const uint64_t writes = world.store.writes;
-	marker.end_scan();
+	killer.end_scan();
 	EXPECT_EQ(world.store.writes, writes);
 }
 

@@ -24,7 +24,7 @@ kill_and_vacuum(World &world, double share)
 	demand(result.free_pages == stats.free_pages, "the vacuum miscounts free pages");
 }
 
-// Rows die, are marked and perhaps pruned, and others come, with no vacuum.
+// Rows die, are flagged and perhaps pruned, and others come, with no vacuum.
 void
 update(Client &client, int rows)
 {

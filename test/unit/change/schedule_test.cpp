@@ -225,8 +225,8 @@ TEST(Schedule, ManyColumns)
 	                         [](Setting &setting) { setting.shape = "IRrIIiRI+*"; }));
 }
 
-// Beyond 16 axes boxes are stored rounded, and beyond 8 their marks are shared.
-TEST(Schedule, ManyAxesWithMarks)
+// Beyond 16 axes boxes are stored rounded, and beyond 8 their flags are shared.
+TEST(Schedule, ManyAxesWithFlags)
 {
 	expect_every_change(play(6, {.initial_rows = 150, .inserts = 80, .share_killed = 0.4},
 	                         [](Setting &setting)

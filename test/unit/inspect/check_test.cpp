@@ -31,8 +31,8 @@ protected:
 		EXPECT_FALSE(store.holds_locks());
 	}
 
-	// A primary entry, whose leaf has a body with marks or without, and room for another row.
-	Place roomy_leaf(bool is_marked)
+	// A primary entry, whose leaf has a body with flags or without, and room for another row.
+	Place roomy_leaf(bool is_flagged)
 	{
 		return first(0,
 		             [&](const Place &place)
@@ -42,7 +42,7 @@ protected:
 						 return node(place.holder).level == 1 && place.entry.region.bits() > 0 &&
 			                    page.size() < 1000 && header.page.count > 1 &&
 			                    rows(place.entry.child).size() < kTiny.leaf_rows &&
-			                    (header.marks != 0) == is_marked;
+			                    (header.flags != 0) == is_flagged;
 					 });
 	}
 
@@ -196,11 +196,11 @@ TEST_F(Check, LeafsBoxCoversItsRows)
 	expect_report({leaf.entry.child}, "a row lies outside the box of its leaf");
 }
 
-TEST_F(Check, LeafsBoxCoversItsMarks)
+TEST_F(Check, LeafsBoxCoversItsFlags)
 {
-	const Place marked = roomy_leaf(true);
-	edit_entry(marked, [](Entry &entry) { entry.box.marks = 0; });
-	expect_report({marked.entry.child}, "a row lies outside the box of its leaf");
+	const Place flagged = roomy_leaf(true);
+	edit_entry(flagged, [](Entry &entry) { entry.box.flags = 0; });
+	expect_report({flagged.entry.child}, "a row lies outside the box of its leaf");
 }
 
 TEST_F(Check, EveryBoxOnARowsPathCoversIt)
@@ -217,18 +217,18 @@ TEST_F(Check, EveryBoxOnARowsPathCoversIt)
 	}
 }
 
-TEST_F(Check, LeafsHeaderHasItsRowsMarks)
+TEST_F(Check, LeafsHeaderHasItsRowsFlags)
 {
 	const Block block = roomy_leaf(true).entry.child;
-	edit_at<LeafHeader>(block, 0, [](LeafHeader &header) { header.marks = 0; });
-	expect_report({block}, "the header lacks a row's marks");
+	edit_at<LeafHeader>(block, 0, [](LeafHeader &header) { header.flags = 0; });
+	expect_report({block}, "the header lacks a row's flags");
 }
 
-TEST_F(Check, DirectorysHeaderHasItsEntriesMarks)
+TEST_F(Check, DirectorysHeaderHasItsEntriesFlags)
 {
 	const Block block = roomy_leaf(true).holder;
-	edit_at<DirectoryHeader>(block, 0, [](DirectoryHeader &header) { header.marks = 0; });
-	expect_report({block}, "the header lacks an entry's marks");
+	edit_at<DirectoryHeader>(block, 0, [](DirectoryHeader &header) { header.flags = 0; });
+	expect_report({block}, "the header lacks an entry's flags");
 }
 
 TEST_F(Check, EntriesAreInOrder)

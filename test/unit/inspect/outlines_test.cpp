@@ -32,7 +32,7 @@ TEST(Sketch, PaintsEachRowOnItsLeaf)
 		{
 			const auto shows = [row = rows[i]](const BvtOutline &it)
 			{ return holds(it.side[0], row.values[0]) && holds(it.side[1], row.values[1]); };
-			if (rows[i].marks != 0)
+			if (rows[i].flags != 0)
 				continue;
 			EXPECT_TRUE(shows(leaf));
 			if (!leaf.is_exact)

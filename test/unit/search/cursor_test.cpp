@@ -108,7 +108,7 @@ bool
 finds(WindowScan &scan, const Row &wanted)
 {
 	BvtWindow window{};
-	window.marks = wanted.marks;
+	window.flags = wanted.flags;
 	window.kept_pages = 1000;
 	for (int axis = 0; axis < 2; axis++)
 		window.axis[axis].hull = {wanted.values[axis], wanted.values[axis]};

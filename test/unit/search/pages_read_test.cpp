@@ -26,7 +26,7 @@ protected:
 	BvtWindow middle(std::initializer_list<int> axes, double share) const
 	{
 		BvtWindow window{};
-		window.marks = ~uint64_t{0};
+		window.flags = ~uint64_t{0};
 		for (BvtWindowAxis &part : window.axis)
 			part.hull = kWholeSpan;
 		for (const int axis : axes)

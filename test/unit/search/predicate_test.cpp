@@ -88,7 +88,7 @@ TEST(Predicate, NoRowEscapesAnOpenWindow)
 			for (int i = 0; i < 4; i++)
 			{
 				BvtWindow window = window_of({});
-				window.marks = row.marks;
+				window.flags = row.flags;
 				for (int axis = 0; axis < ledger.shape.axes; axis++)
 				{
 					const uint64_t at = row.values[axis];
@@ -118,7 +118,7 @@ TEST(Predicate, ABallKeepsTheRowsWithinIt)
 			if (!radius || !std::isfinite(*radius))
 				return;
 			BvtWindow window = window_of({});
-			window.marks = ~uint64_t{0};
+			window.flags = ~uint64_t{0};
 			narrow_to_radius(ledger.shape, ruler.metric(), *radius, window);
 			for (const Ledger::Fate &fate : ledger.fates())
 				if (!Window(window, ledger.shape.axes).admits(fate.row))
@@ -148,9 +148,9 @@ protected:
 		EXPECT_LE(locked_.size(), 6U);
 	}
 
-	bool meets(std::vector<uint64_t> values, uint64_t marks = 0) const
+	bool meets(std::vector<uint64_t> values, uint64_t flags = 0) const
 	{
-		return conflicts(shape_, locked_, {1, marks, values.data(), nullptr, 0});
+		return conflicts(shape_, locked_, {1, flags, values.data(), nullptr, 0});
 	}
 
 private:
@@ -164,7 +164,7 @@ TEST_F(Strangers, InAPlaneAroundItsOrigin)
 	EXPECT_TRUE(meets({real(-0.0), real(51.5)}));
 	EXPECT_FALSE(meets({real(4), real(51.5)}));
 	EXPECT_FALSE(meets({real(0), real(56)}));
-	EXPECT_FALSE(meets({0, 0}, BVT_NULL_MARK(0) | BVT_NULL_MARK(1)));
+	EXPECT_FALSE(meets({0, 0}, BVT_NULL_FLAG(0) | BVT_NULL_FLAG(1)));
 }
 
 TEST_F(Strangers, InOneRoomOnOtherDays)
