@@ -17,7 +17,7 @@ void
 Client::build(int rows, double fill)
 {
 	std::vector<OwnedRow> all;
-	RowSet sample(ledger_.shape);
+	RowSet sample(ledger_.row_layout);
 	const int sampled = random.chance(0.8) ? rows : random.below(rows + 1);
 	for (int i = 0; i < rows; i++)
 	{
@@ -27,7 +27,7 @@ Client::build(int rows, double fill)
 	}
 	fit_to_sample(forest, sample, sampled < rows ? (sampled + 1.0) / (rows + 1) : 1, fill);
 
-	RowSet set(ledger_.shape);
+	RowSet set(ledger_.row_layout);
 	for (const OwnedRow &row : all)
 		set.add(row);
 	bulk_build(forest, set, fill, size_t{256} << random.below(12));
@@ -61,7 +61,7 @@ void
 Client::kill(double share)
 {
 	const int way = random.below(3);
-	const int axis = random.below(ledger_.shape.axes);
+	const int axis = random.below(ledger_.row_layout.axes);
 	std::vector<std::pair<uint64_t, uint64_t>> ranked;
 	for (const Ledger::Fate &fate : ledger_.fates())
 		if (fate.has_lived_since(Ledger::kNever))
@@ -125,7 +125,7 @@ Client::count_rows(Tally &tally)
 void
 Client::scan_all()
 {
-	RandomWindow window(ledger_.shape);
+	RandomWindow window(ledger_.row_layout);
 	window.skip_dead(random.chance(0.5));
 	for (uint32_t each = 0; each < forest.trees().size(); each++)
 	{
@@ -140,7 +140,7 @@ Client::scan_all()
 void
 Client::scan_window()
 {
-	RandomWindow window(ledger_.shape);
+	RandomWindow window(ledger_.row_layout);
 	window.skip_dead(random.chance(0.7));
 	window.keep_pages(snapshot_ ? kKeptPages : 0);
 	window.narrow(random, ledger_.landmarks(random));
@@ -156,7 +156,7 @@ Client::scan_window()
 void
 Client::scan_in_shares()
 {
-	RandomWindow window(ledger_.shape);
+	RandomWindow window(ledger_.row_layout);
 	if (random.chance(0.5))
 		window.narrow(random, ledger_.landmarks(random));
 	Tally tally(ledger_, window);
@@ -174,12 +174,12 @@ Client::scan_in_shares()
 void
 Client::scan_nearest()
 {
-	RandomWindow window(ledger_.shape);
+	RandomWindow window(ledger_.row_layout);
 	window.skip_dead(random.chance(0.7));
 	window.keep_pages(snapshot_ ? kKeptPages : 0);
 	if (random.chance(0.3))
 		window.narrow(random, ledger_.landmarks(random));
-	RandomRuler ruler(ledger_.shape, random, ledger_.landmarks(random));
+	RandomRuler ruler(ledger_.row_layout, random, ledger_.landmarks(random));
 	int wanted = random.chance(0.4) ? INT32_MAX : 1 + random.below(50);
 
 	Tally tally(ledger_, window, snapshot_);
@@ -244,9 +244,10 @@ Client::query()
 std::string
 Setting::name() const
 {
-	return shape + ", " + name_of(pattern) + ", " + std::to_string(limits.leaf_rows) + " rows, " +
-	       std::to_string(limits.directory_entries) + " entries, layout " + std::to_string(layout) +
-	       ", format " + std::to_string(format) + ", seed " + std::to_string(seed);
+	return row_layout + ", " + name_of(pattern) + ", " + std::to_string(limits.leaf_rows) +
+	       " rows, " + std::to_string(limits.directory_entries) + " entries, layout " +
+	       std::to_string(layout) + ", format " + std::to_string(format) + ", seed " +
+	       std::to_string(seed);
 }
 
 namespace
@@ -255,9 +256,9 @@ namespace
 Layout
 create(PageStore &store, const Setting &setting)
 {
-	const Shape shape = parse_shape(setting.shape);
-	Forest::create(store, shape, setting.layout, setting.format);
-	return {shape, store.capacity(), setting.limits, setting.format};
+	const RowLayout row_layout = parse_row_layout(setting.row_layout);
+	Forest::create(store, row_layout, setting.layout, setting.format);
+	return {row_layout, store.capacity(), setting.limits, setting.format};
 }
 
 } // namespace

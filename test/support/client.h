@@ -59,7 +59,7 @@ private:
 
 struct Setting
 {
-	std::string shape = "Rr";
+	std::string row_layout = "Rr";
 	Pattern pattern = Pattern::kUniform;
 	Limits limits{};
 	uint64_t seed = 1;

@@ -36,12 +36,13 @@ public:
 		: forest_(store, limits), tree_(forest_.trees()[seed % forest_.trees().size()]),
 		  ledger_(ledger), source_(ledger.source), random_(seed)
 	{
-		// The host holds the metapage's shape against its columns.
-		const Shape &shape = tree_.layout().shape;
-		require(shape.axes == ledger.shape.axes && shape.extras == ledger.shape.extras &&
-		            shape.has_payload == ledger.shape.has_payload &&
-		            shape.box_dimensions == ledger.shape.box_dimensions,
-		        kMetaBlock, "the shape is not the columns'");
+		// The host holds the metapage's row layout against its columns.
+		const RowLayout &row_layout = tree_.layout().row_layout;
+		require(row_layout.axes == ledger.row_layout.axes &&
+		            row_layout.extras == ledger.row_layout.extras &&
+		            row_layout.has_payload == ledger.row_layout.has_payload &&
+		            row_layout.box_dimensions == ledger.row_layout.box_dimensions,
+		        kMetaBlock, "the row layout is not the columns'");
 	}
 
 	void check() { bvtree::check(forest_); }
@@ -51,7 +52,7 @@ public:
 
 	void estimate()
 	{
-		RandomWindow window(ledger_.shape);
+		RandomWindow window(ledger_.row_layout);
 		window.narrow(random_, ledger_.landmarks(random_));
 		const BvtEstimate guess = Estimator(tree_).estimate(window.view(), {500, 100}, true);
 		demand(guess.rows >= 0 && guess.leaves >= 0, "an estimate is not a count");
@@ -59,7 +60,7 @@ public:
 
 	void scan_in_shares()
 	{
-		RandomWindow window(ledger_.shape);
+		RandomWindow window(ledger_.row_layout);
 		window.narrow(random_, ledger_.landmarks(random_));
 		for (const Window &view : {window.view(), Window()})
 		{
@@ -71,12 +72,12 @@ public:
 
 	void scan_nearest()
 	{
-		RandomRuler ruler(ledger_.shape, random_, ledger_.landmarks(random_));
+		RandomRuler ruler(ledger_.row_layout, random_, ledger_.landmarks(random_));
 		NearestScan nearest(tree_);
 		nearest.start(Window(), ruler.metric(), ruler);
 		Row row;
 		for (std::optional<double> distance; nearest.next(row, distance);)
-			OwnedRow(ledger_.shape, row); // NOLINT(bugprone-unused-raii): reads every byte
+			OwnedRow(ledger_.row_layout, row); // NOLINT(bugprone-unused-raii): reads every byte
 	}
 
 	void find() { contains(tree_, some_row()); }
@@ -109,7 +110,7 @@ private:
 		WindowScan rows(tree_);
 		rows.start(window, std::move(scope));
 		for (Row row; rows.next(row);)
-			OwnedRow(ledger_.shape, row); // NOLINT(bugprone-unused-raii): reads every byte
+			OwnedRow(ledger_.row_layout, row); // NOLINT(bugprone-unused-raii): reads every byte
 	}
 
 	Forest forest_;

@@ -8,7 +8,7 @@ Ledger::announce()
 {
 	OwnedRow row = source.next();
 	places_[row.tid] = fates_.size();
-	fates_.push_back({OwnedRow(shape, row)});
+	fates_.push_back({OwnedRow(row_layout, row)});
 	return row;
 }
 
@@ -74,7 +74,7 @@ Ledger::landmarks(Random &random) const
 	return [this, &random, centre, reach](int axis)
 	{
 		if (centre == fates_.size() || random.chance(0.03))
-			return random.coordinate(shape.kind[axis]);
+			return random.coordinate(row_layout.kind[axis]);
 		if (reach >= 56)
 			return fates_[random.below(fates_.size())].row.values[axis];
 		const uint64_t step = random.chance(0.2) ? 0 : random.word() & low_bits(reach);
@@ -86,7 +86,7 @@ bool
 Tally::count(const Row &row)
 {
 	const Ledger::Fate &fate = ledger_.fate(row.tid);
-	demand(OwnedRow(ledger_.shape, row) == fate.row, "a row differs from the one inserted");
+	demand(OwnedRow(ledger_.row_layout, row) == fate.row, "a row differs from the one inserted");
 	demand(fate.gone > start_, "a vacuum missed a dead row");
 	demand(window_.holds(fate.row), "a row lies outside the window");
 	demand(seen_.insert(row.tid).second, "a row came twice");

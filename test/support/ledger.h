@@ -43,7 +43,7 @@ public:
 	};
 
 	Ledger(const Layout &layout, Pattern pattern, uint64_t seed)
-		: source(layout, pattern, seed), shape(layout.shape)
+		: source(layout, pattern, seed), row_layout(layout.row_layout)
 	{
 	}
 
@@ -69,7 +69,7 @@ public:
 	Landmarks landmarks(Random &random) const;
 
 	RowSource source;
-	const Shape shape;
+	const RowLayout row_layout;
 
 private:
 	Time clock_ = 0;

@@ -15,7 +15,7 @@ distance_to_box(const BvtMetric *metric, const Span *box)
 	if (metric->nterms == 0)
 	{
 		const uint64_t lo = box[metric->axis].lo;
-		if (static_cast<const Shape *>(metric->arg)->kind[metric->axis] == BVT_INTEGER)
+		if (static_cast<const RowLayout *>(metric->arg)->kind[metric->axis] == BVT_INTEGER)
 			return static_cast<double>(bvt_to_integer(lo));
 		return bvt_to_real(std::max(lo, bvt_from_real(-INFINITY)));
 	}
@@ -43,24 +43,24 @@ halve_weights(BvtMetric *metric, const Span *)
 }
 
 BvtMetric
-random_metric(const Shape &shape, Random &random, const Landmarks &landmark)
+random_metric(const RowLayout &row_layout, Random &random, const Landmarks &landmark)
 {
 	constexpr double kOddBounds[] = {0, INFINITY, NAN};
 
 	BvtMetric metric{};
-	metric.axis = random.below(shape.axes);
-	while (shape.joined[metric.axis] != 0)
+	metric.axis = random.below(row_layout.axes);
+	while (row_layout.joined[metric.axis] != 0)
 		metric.axis--;
 	metric.norm = static_cast<BvtNorm>(random.below(3));
 	metric.odd_bound = kOddBounds[random.below(std::size(kOddBounds))];
 	metric.bound = distance_to_box;
 	metric.localize = random.chance(0.1) ? halve_weights : nullptr;
-	metric.arg = &shape;
-	if (shape.kind[metric.axis] == BVT_INTEGER || random.chance(0.1))
+	metric.arg = &row_layout;
+	if (row_layout.kind[metric.axis] == BVT_INTEGER || random.chance(0.1))
 		return metric;
 
 	// A column with an even number of axes can stand for a box's two corners.
-	const int axes = unit_end(shape, metric.axis) - metric.axis;
+	const int axes = unit_end(row_layout, metric.axis) - metric.axis;
 	metric.nterms = axes % 2 == 0 && random.chance(0.25) ? axes / 2 : axes;
 	const bool has_extent = random.chance(0.2);
 	for (int i = 0; i < metric.nterms; i++)
@@ -79,7 +79,7 @@ random_metric(const Shape &shape, Random &random, const Landmarks &landmark)
 
 } // namespace
 
-RandomWindow::RandomWindow(const Shape &shape) : axes_(shape.axes)
+RandomWindow::RandomWindow(const RowLayout &row_layout) : axes_(row_layout.axes)
 {
 	window_.flags = ~uint64_t{0};
 	for (BvtWindowAxis &part : window_.axis)
@@ -135,11 +135,11 @@ RandomWindow::holds(const OwnedRow &row) const
 	return true;
 }
 
-RandomRuler::RandomRuler(const Shape &shape, Random &random, const Landmarks &landmark)
-	: shape_(shape), metrics_(random.chance(0.7) ? 1 : 2 + random.below(2))
+RandomRuler::RandomRuler(const RowLayout &row_layout, Random &random, const Landmarks &landmark)
+	: row_layout_(row_layout), metrics_(random.chance(0.7) ? 1 : 2 + random.below(2))
 {
 	for (BvtMetric &metric : metrics_)
-		metric = random_metric(shape_, random, landmark);
+		metric = random_metric(row_layout_, random, landmark);
 }
 
 std::optional<double>
@@ -152,9 +152,9 @@ RandomRuler::distance(int ordering, const Row &row)
 		return row.tid % 3 == 0 ? NAN : metric.odd_bound + static_cast<double>(row.tid % 2);
 
 	std::array<Span, kMaxAxes> point;
-	for (int axis = metric.axis; axis < unit_end(shape_, metric.axis); axis++)
+	for (int axis = metric.axis; axis < unit_end(row_layout_, metric.axis); axis++)
 	{
-		if (shape_.kind[axis] == BVT_REAL && std::isnan(bvt_to_real(row.values[axis])))
+		if (row_layout_.kind[axis] == BVT_REAL && std::isnan(bvt_to_real(row.values[axis])))
 			return NAN;
 		point[axis] = {row.values[axis], row.values[axis]};
 	}

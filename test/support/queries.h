@@ -16,7 +16,7 @@ class RandomWindow
 {
 public:
 	// Bounds no axis.
-	explicit RandomWindow(const Shape &shape);
+	explicit RandomWindow(const RowLayout &row_layout);
 	RandomWindow(const RandomWindow &) = delete;
 
 	void narrow(Random &random, const Landmarks &landmark);
@@ -40,7 +40,7 @@ public:
 	// Sorts as the scan must: numbers, NaN, null.
 	using Order = std::vector<std::pair<int, double>>;
 
-	RandomRuler(const Shape &shape, Random &random, const Landmarks &landmark);
+	RandomRuler(const RowLayout &row_layout, Random &random, const Landmarks &landmark);
 	RandomRuler(const RandomRuler &) = delete;
 
 	const BvtMetric &metric() const { return metrics_[0]; }
@@ -56,7 +56,7 @@ public:
 	static Order::value_type place_of(std::optional<double> distance);
 
 private:
-	Shape shape_;
+	RowLayout row_layout_;
 	std::vector<BvtMetric> metrics_;
 };
 

@@ -27,24 +27,26 @@ Random::coordinate(int kind)
 	return bvt_from_real(is_negative ? -size : size);
 }
 
-Shape
-parse_shape(const std::string &letters)
+RowLayout
+parse_row_layout(const std::string &letters)
 {
-	Shape shape{};
+	RowLayout row_layout{};
 	for (const char letter : letters)
 		if (letter == '+')
-			shape.extras++;
+			row_layout.extras++;
 		else if (letter == '*')
-			shape.has_payload = 1;
+			row_layout.has_payload = 1;
 		else
 		{
-			shape.box_axis = letter == 'B' ? shape.axes : shape.box_axis;
-			shape.kind[shape.axes] = letter == 'I' || letter == 'i' ? BVT_INTEGER : BVT_REAL;
-			shape.joined[shape.axes++] = letter == 'r' || letter == 'i' ? 1 : 0;
+			row_layout.box_axis = letter == 'B' ? row_layout.axes : row_layout.box_axis;
+			row_layout.kind[row_layout.axes] =
+				letter == 'I' || letter == 'i' ? BVT_INTEGER : BVT_REAL;
+			row_layout.joined[row_layout.axes++] = letter == 'r' || letter == 'i' ? 1 : 0;
 		}
 	if (letters.find('B') != std::string::npos)
-		shape.box_dimensions = (unit_end(shape, shape.box_axis) - shape.box_axis) / 2;
-	return shape;
+		row_layout.box_dimensions =
+			(unit_end(row_layout, row_layout.box_axis) - row_layout.box_axis) / 2;
+	return row_layout;
 }
 
 const char *
@@ -55,11 +57,12 @@ name_of(Pattern pattern)
 	return kNames[static_cast<int>(pattern)];
 }
 
-OwnedRow::OwnedRow(const Shape &shape, const Row &row)
-	: tid(row.tid), flags(row.flags), values(row.values, row.values + shape.axes + shape.extras),
+OwnedRow::OwnedRow(const RowLayout &row_layout, const Row &row)
+	: tid(row.tid), flags(row.flags),
+	  values(row.values, row.values + row_layout.axes + row_layout.extras),
 	  payload(row.payload, row.payload + row.payload_size)
 {
-	for (int axis = 0; axis < shape.axes; axis++)
+	for (int axis = 0; axis < row_layout.axes; axis++)
 		if ((flags & BVT_NULL_FLAG(axis)) != 0)
 			values[axis] = 0;
 }
@@ -76,7 +79,7 @@ RowSource::RowSource(const Layout &layout, Pattern first_pattern, uint64_t seed)
 uint64_t
 RowSource::coordinate(int axis, int cluster)
 {
-	const int kind = layout_.shape.kind[axis];
+	const int kind = layout_.row_layout.kind[axis];
 	const auto count = static_cast<double>(count_);
 	double value = 0;
 	switch (pattern)
@@ -107,12 +110,14 @@ RowSource::coordinate(int axis, int cluster)
 void
 RowSource::give_extent(OwnedRow &row)
 {
-	const Shape &shape = layout_.shape;
-	if (shape.box_dimensions == 0 || random_.chance(pattern == Pattern::kMagnitudes ? 0.5 : 0.02))
+	const RowLayout &row_layout = layout_.row_layout;
+	if (row_layout.box_dimensions == 0 ||
+	    random_.chance(pattern == Pattern::kMagnitudes ? 0.5 : 0.02))
 		return;
 	const double size = random_.chance(0.2) ? 0 : std::ldexp(scale_, -3 - random_.below(20));
-	for (int axis = shape.box_axis; axis < shape.box_axis + shape.box_dimensions; axis++)
-		row.values[axis + shape.box_dimensions] =
+	for (int axis = row_layout.box_axis; axis < row_layout.box_axis + row_layout.box_dimensions;
+	     axis++)
+		row.values[axis + row_layout.box_dimensions] =
 			bvt_from_real(bvt_to_real(row.values[axis]) + size * random_.unit());
 }
 
@@ -123,11 +128,11 @@ RowSource::flag(OwnedRow &row)
 	const double rate = pattern == Pattern::kMagnitudes ? 0.1
 	                    : pattern == Pattern::kClusters ? 0.01
 	                                                    : 0;
-	for (int first = 0; first < layout_.axes(); first = unit_end(layout_.shape, first))
+	for (int first = 0; first < layout_.axes(); first = unit_end(layout_.row_layout, first))
 		if (random_.chance(rate))
 		{
 			const bool is_null = random_.chance(0.5);
-			for (int axis = first; axis < unit_end(layout_.shape, first); axis++)
+			for (int axis = first; axis < unit_end(layout_.row_layout, first); axis++)
 			{
 				row.flags |= is_null ? BVT_NULL_FLAG(axis) : BVT_ODD_FLAG(axis);
 				row.values[axis] = random_.word();
@@ -144,11 +149,11 @@ RowSource::next()
 	for (int axis = 0; axis < layout_.axes(); axis++)
 		row.values.push_back(coordinate(axis, cluster));
 	give_extent(row);
-	for (int extra = 0; extra < layout_.shape.extras; extra++)
+	for (int extra = 0; extra < layout_.row_layout.extras; extra++)
 		row.values.push_back(random_.chance(0.02) ? random_.word() : count_);
 	flag(row);
 
-	if (layout_.shape.has_payload != 0)
+	if (layout_.row_layout.has_payload != 0)
 	{
 		const size_t most = max_payload(layout_);
 		row.payload.resize(random_.chance(0.02)  ? most

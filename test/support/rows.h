@@ -31,7 +31,7 @@ private:
 // A letter for each axis: R or I begins a column of reals or integers, and r or
 // i joins the column before.  B begins a column of boxes.  Then + for each extra, and * for a
 // payload.
-Shape parse_shape(const std::string &letters);
+RowLayout parse_row_layout(const std::string &letters);
 
 enum class Pattern
 {
@@ -49,7 +49,7 @@ struct OwnedRow
 {
 	OwnedRow() = default;
 	// Zeroes the coordinates that are null, which have no value.
-	OwnedRow(const Shape &shape, const Row &row);
+	OwnedRow(const RowLayout &row_layout, const Row &row);
 
 	operator Row() const { return {tid, flags, values.data(), payload.data(), payload.size()}; }
 	bool operator==(const OwnedRow &) const = default;

@@ -18,8 +18,8 @@ public:
 	};
 
 	// It has flags, payloads, long regions and elevated entries.
-	explicit Specimen(const std::string &shape = "Rr*")
-		: World({shape, Pattern::kClusters, kTiny, 5})
+	explicit Specimen(const std::string &row_layout = "Rr*")
+		: World({row_layout, Pattern::kClusters, kTiny, 5})
 	{
 		client.insert(300);
 		ledger.source.pattern = Pattern::kMagnitudes;
@@ -37,7 +37,7 @@ public:
 
 	RowSet rows(Block block)
 	{
-		RowSet all(layout().shape);
+		RowSet all(layout().row_layout);
 		Leaf(layout(), *PageLock(store, block, Mode::kShare)).read_all(all);
 		return all;
 	}
@@ -112,7 +112,7 @@ public:
 	Block add_leaf()
 	{
 		const Block block = PageLock(store, store.extend())->block;
-		write_leaf(block, 1, RowSet(layout().shape));
+		write_leaf(block, 1, RowSet(layout().row_layout));
 		return block;
 	}
 };

@@ -40,7 +40,7 @@ region_for(const bvtree::Tree &tree, std::string_view code)
 {
 	if (code.empty())
 		return {};
-	bvtree::Shape plane{};
+	bvtree::RowLayout plane{};
 	plane.axes = 2;
 	bvtree::Box square(plane);
 	square.span[0] = square.span[1] = {bvt_from_real(0.25), bvt_from_real(0.75)};
@@ -74,13 +74,13 @@ write_figure_14(bvtree::Tree &tree)
 	{
 		const int level = region.name[1] - '0';
 		const bvtree::Image image =
-			level == 0 ? pack_leaf(layout, version, bvtree::RowSet(layout.shape), {}).value()
+			level == 0 ? pack_leaf(layout, version, bvtree::RowSet(layout.row_layout), {}).value()
 					   : pack_directory(layout, level, version, entries[region.name]);
 		const bvtree::PageLock page(store, store.extend());
 		store.rewrite({{{&*page, image}}});
 		names[page->block] = region.name;
 		entries[region.holder].push_back({level, region_for(tree, region.code), page->block,
-		                                  version, bvtree::Box(layout.shape)});
+		                                  version, bvtree::Box(layout.row_layout)});
 	}
 	const bvtree::Image image = pack_directory(layout, 3, 0, entries["root"]);
 	const bvtree::PageLock root(store, bvtree::kRootBlock, bvtree::Mode::kExclusive);

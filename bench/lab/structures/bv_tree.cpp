@@ -82,10 +82,10 @@ at_capacity(Setup setup)
 BvTree::CountingStore::CountingStore(Pager &pager, const Space &space) : pager_(pager)
 {
 	// All axes are in one unit, as a point's or a cube's are.
-	bvtree::Shape shape{};
-	shape.axes = static_cast<uint8_t>(space.dims);
-	std::fill_n(shape.joined + 1, space.dims - 1, 1);
-	bvtree::Forest::create(*this, shape, BVT_LAYOUT_BALANCED);
+	bvtree::RowLayout row_layout{};
+	row_layout.axes = static_cast<uint8_t>(space.dims);
+	std::fill_n(row_layout.joined + 1, space.dims - 1, 1);
+	bvtree::Forest::create(*this, row_layout, BVT_LAYOUT_BALANCED);
 }
 
 bvtree::Page
@@ -137,13 +137,13 @@ BvTree::load(const std::vector<Row> &rows)
 void
 BvTree::bulk_build(const std::vector<Row> &rows)
 {
-	bvtree::RowSet sample(tree_.layout().shape);
+	bvtree::RowSet sample(tree_.layout().row_layout);
 	for (int i = 0; i < count(rows); i += 1 + count(rows) / kSampleRows)
 		sample.add(*CoreRow(rows[i]));
 	bvtree::fit_to_sample(forest_, sample, static_cast<double>(sample.size()) / count(rows),
 	                      kBulkFill);
 
-	bvtree::RowSet all(tree_.layout().shape);
+	bvtree::RowSet all(tree_.layout().row_layout);
 	for (const Row &row : rows)
 		all.add(*CoreRow(row));
 	bvtree::testing::bulk_build(forest_, all, kBulkFill, SIZE_MAX);
@@ -153,7 +153,7 @@ BvTree::bulk_build(const std::vector<Row> &rows)
 void
 BvTree::fit_to_unit_cube()
 {
-	bvtree::RowSet sample(tree_.layout().shape);
+	bvtree::RowSet sample(tree_.layout().row_layout);
 	for (const double side : {-1, 1})
 	{
 		std::array<uint64_t, kMaxDims> corner{};

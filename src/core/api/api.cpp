@@ -4,7 +4,7 @@
 #include "core/build/fit.h"
 #include "core/build/runs.h"
 #include "core/change/insert.h"
-#include "core/change/reshape.h"
+#include "core/change/layout_change.h"
 #include "core/change/vacuum.h"
 #include "core/inspect/check.h"
 #include "core/inspect/outlines.h"
@@ -96,7 +96,7 @@ struct BvtTree
 		return order == BVT_LEADING ? forest.trees().front() : forest.trees().back();
 	}
 
-	// For work on the host's row or window, which a change of shape makes void.
+	// For work on the host's row or window, which a change of row layout makes void.
 	template <class Function>
 	bool attempt(Function function)
 	{
@@ -108,7 +108,7 @@ struct BvtTree
 								 function();
 								 return true;
 							 }
-							 catch (const Reshaped &)
+							 catch (const RowLayoutChanged &)
 							 {
 								 return false;
 							 }
@@ -140,13 +140,13 @@ struct BvtTree
 const size_t bvt_sweeps_offset = offsetof(MetaHeader, sweeps);
 
 void
-bvt_create(BvtHost *host, const BvtShape *shape, BvtLayout layout)
+bvt_create(BvtHost *host, const BvtRowLayout *row_layout, BvtLayout layout)
 {
 	call_core(*host,
 	          [&]
 	          {
 				  HostStore store(*host);
-				  Forest::create(store, *shape, layout);
+				  Forest::create(store, *row_layout, layout);
 			  });
 }
 
@@ -186,16 +186,16 @@ bvt_layout(const BvtTree *tree)
 	return tree->forest.which_trees();
 }
 
-const BvtShape *
-bvt_shape(const BvtTree *tree)
+const BvtRowLayout *
+bvt_row_layout(const BvtTree *tree)
 {
-	return &tree->forest.layout().shape;
+	return &tree->forest.layout().row_layout;
 }
 
 void
-bvt_settle_shape(BvtTree *tree, const BvtShape *shape)
+bvt_settle_row_layout(BvtTree *tree, const BvtRowLayout *row_layout)
 {
-	call_core(tree->host, [&] { tree->forest.settle_shape(*shape); });
+	call_core(tree->host, [&] { tree->forest.settle_row_layout(*row_layout); });
 }
 
 void
@@ -205,9 +205,9 @@ bvt_reload(BvtTree *tree)
 }
 
 size_t
-bvt_max_payload(const BvtTree *tree, const BvtShape *shape)
+bvt_max_payload(const BvtTree *tree, const BvtRowLayout *row_layout)
 {
-	return max_payload({*shape, tree->host.capacity, {}, bvt_format(tree)});
+	return max_payload({*row_layout, tree->host.capacity, {}, bvt_format(tree)});
 }
 
 bool
@@ -223,7 +223,8 @@ bvt_generation(const BvtTree *tree)
 }
 
 void
-bvt_reshape(BvtTree *tree, const BvtShape *shape, BvtConversion convert, void *argument)
+bvt_change_row_layout(BvtTree *tree, const BvtRowLayout *row_layout, BvtConversion convert,
+                      void *argument)
 {
 	const auto ask_host = [&](const Row &from)
 	{
@@ -232,7 +233,7 @@ bvt_reshape(BvtTree *tree, const BvtShape *shape, BvtConversion convert, void *a
 		call_host(tree->host, [&] { exists = convert(argument, &from, &to); });
 		return exists ? std::optional(to) : std::nullopt;
 	};
-	tree->attempt([&] { reshape(tree->forest, *shape, ask_host); });
+	tree->attempt([&] { change_row_layout(tree->forest, *row_layout, ask_host); });
 }
 
 bool
@@ -319,15 +320,17 @@ bvt_sketch(BvtTree *tree, BvtKeyOrder order, const BvtView *view, int level, Bvt
 void
 bvt_set_sample_row(BvtTree *tree, size_t slot, const BvtRow *row)
 {
-	call_core(tree->host, [&] { on_demand(tree->sample, *bvt_shape(tree)).put(slot, *row); });
+	call_core(tree->host, [&] { on_demand(tree->sample, *bvt_row_layout(tree)).put(slot, *row); });
 }
 
 void
 bvt_fit_to_sample(BvtTree *tree, double share, double fill)
 {
-	call_core(
-		tree->host, [&]
-		{ fit_to_sample(tree->forest, on_demand(tree->sample, *bvt_shape(tree)), share, fill); });
+	call_core(tree->host,
+	          [&] {
+				  fit_to_sample(tree->forest, on_demand(tree->sample, *bvt_row_layout(tree)), share,
+		                        fill);
+			  });
 	tree->sample.reset();
 }
 
@@ -461,7 +464,7 @@ bvt_lock_window(BvtTree *tree, const BvtWindow *window, BvtTagAction lock, void 
 	                 [&]
 	                 {
 						 const std::vector<Tag> tags =
-							 tags_of(*bvt_shape(tree), tree->view(window), sample);
+							 tags_of(*bvt_row_layout(tree), tree->view(window), sample);
 						 for (const Tag tag : tags)
 							 call_host(tree->host, [&] { lock(argument, tag); });
 						 return !tags.empty();
@@ -476,7 +479,7 @@ bvt_find_locks(BvtTree *tree, const BvtRow *row, BvtTagTest is_locked, BvtTagAct
 	call_core(tree->host,
 	          [&]
 	          {
-				  for (const Tag tag : tags_against(*bvt_shape(tree), *row, ask_host))
+				  for (const Tag tag : tags_against(*bvt_row_layout(tree), *row, ask_host))
 					  call_host(tree->host, [&] { conflict(argument, tag); });
 			  });
 }
@@ -484,5 +487,5 @@ bvt_find_locks(BvtTree *tree, const BvtRow *row, BvtTagTest is_locked, BvtTagAct
 void
 bvt_narrow_to_radius(const BvtTree *tree, const BvtMetric *metric, double radius, BvtWindow *window)
 {
-	narrow_to_radius(*bvt_shape(tree), *metric, radius, *window);
+	narrow_to_radius(*bvt_row_layout(tree), *metric, radius, *window);
 }

@@ -19,7 +19,7 @@ extern "C"
 	 */
 	typedef struct BvtTree BvtTree;
 
-	void bvt_create(BvtHost *host, const BvtShape *shape, BvtLayout layout);
+	void bvt_create(BvtHost *host, const BvtRowLayout *row_layout, BvtLayout layout);
 	BvtTree *bvt_open(BvtHost *host);
 	BvtTree *bvt_open_if_sound(BvtHost *host); /* null if the metapage is damaged */
 	void bvt_close(BvtTree *tree);
@@ -28,14 +28,15 @@ extern "C"
 	uint32_t bvt_format(const BvtTree *tree);
 	BvtLayout bvt_layout(const BvtTree *tree);
 
-	/* The shape has no axes until bvt_settle_shape(), by this user or by one before a reload. */
-	const BvtShape *bvt_shape(const BvtTree *tree);
-	void bvt_settle_shape(BvtTree *tree, const BvtShape *shape);
+	/* The row layout has no axes until bvt_settle_shape(), by this user or by one before a reload.
+	 */
+	const BvtRowLayout *bvt_row_layout(const BvtTree *tree);
+	void bvt_settle_row_layout(BvtTree *tree, const BvtRowLayout *row_layout);
 	void bvt_reload(BvtTree *tree);
-	size_t bvt_max_payload(const BvtTree *tree, const BvtShape *shape);
+	size_t bvt_max_payload(const BvtTree *tree, const BvtRowLayout *row_layout);
 
 	/*
-	 * While the index is young, anyone may give it another shape.  The handle learns
+	 * While the index is young, anyone may give it another row layout.  The handle learns
 	 * of that when it next reads a root, and bvt_generation() then changes.  A call
 	 * that was given a row or a window has done nothing with it, and is to be
 	 * repeated with a new one.  A scan that has started is safe.
@@ -43,7 +44,8 @@ extern "C"
 	typedef bool (*BvtConversion)(void *argument, const BvtRow *from, BvtRow *to);
 	bool bvt_is_young(const BvtTree *tree);
 	uint32_t bvt_generation(const BvtTree *tree);
-	void bvt_reshape(BvtTree *tree, const BvtShape *shape, BvtConversion convert, void *argument);
+	void bvt_change_row_layout(BvtTree *tree, const BvtRowLayout *row_layout, BvtConversion convert,
+	                           void *argument);
 
 	/* Goes on from so many trees, which have the row already, and counts further. */
 	typedef bool (*BvtIsGone)(void *argument, uint64_t tid);
@@ -73,7 +75,7 @@ extern "C"
 		bool reads_leaves;
 	} BvtQuestion;
 
-	/* Fails, leaving the answer as it is, if the index is damaged or has changed its shape. */
+	/* Fails, leaving the answer as it is, if the index is damaged or has changed its row layout. */
 	bool bvt_estimate(BvtTree *tree, const BvtQuestion *question, BvtEstimate *answer);
 
 	/* These are of the tree with the given key, or else of the only one. */

@@ -34,9 +34,9 @@ describe_exception() noexcept
 	{
 		return failure(BVT_LIMIT_EXCEEDED, 0, error.what());
 	}
-	catch (const Reshaped &error)
+	catch (const RowLayoutChanged &error)
 	{
-		return failure(BVT_RESHAPED, 0, error.what());
+		return failure(BVT_ROW_LAYOUT_CHANGED, 0, error.what());
 	}
 	catch (const std::bad_alloc &)
 	{

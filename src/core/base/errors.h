@@ -23,12 +23,12 @@ class LimitExceeded : public std::runtime_error
 	using std::runtime_error::runtime_error;
 };
 
-// Another user has given the index a new shape, which the handle now knows.  Rows
+// Another user has given the index a new row layout, which the handle now knows.  Rows
 // and windows that were made for the old one are void.  The tree is as it was.
-class Reshaped : public std::runtime_error
+class RowLayoutChanged : public std::runtime_error
 {
 public:
-	Reshaped() : std::runtime_error("its layout has just changed") {}
+	RowLayoutChanged() : std::runtime_error("its layout has just changed") {}
 };
 
 // Out of line, so that the checks cost hot paths only a branch.

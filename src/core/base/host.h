@@ -30,7 +30,7 @@ typedef enum BvtFailure
 	BVT_HOST_FAILED, /* the error that guard() caught */
 	BVT_CORRUPT,
 	BVT_LIMIT_EXCEEDED,
-	BVT_RESHAPED,
+	BVT_ROW_LAYOUT_CHANGED,
 	BVT_OUT_OF_MEMORY,
 	BVT_INTERNAL
 } BvtFailure;

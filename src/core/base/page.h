@@ -51,13 +51,13 @@ struct Limits
 // All that the page formats depend on.
 struct Layout
 {
-	Shape shape{};
+	RowLayout row_layout{};
 	size_t capacity = 0;
 	Limits limits;
 	uint32_t format = BVT_FORMAT;
 
-	int axes() const { return shape.axes; }
-	int values() const { return shape.axes + shape.extras; }
+	int axes() const { return row_layout.axes; }
+	int values() const { return row_layout.axes + row_layout.extras; }
 };
 
 // A set of a page's slots.  The kernels work on its words.

@@ -73,7 +73,7 @@ typedef enum BvtLayout
 } BvtLayout;
 
 /* The make-up of an index's rows.  It is stored in the metapage. */
-typedef struct BvtShape
+typedef struct BvtRowLayout
 {
 	uint8_t axes;        /* coordinates; 0 while the first row has yet to decide */
 	uint8_t extras;      /* further 64-bit values, stored but not searched */
@@ -87,7 +87,7 @@ typedef struct BvtShape
 	uint8_t kind[BVT_MAX_AXES];   /* BvtAxisKind */
 	uint8_t joined[BVT_MAX_AXES]; /* in the same unit as the axis before it? */
 	uint32_t notes[BVT_MAX_AXES]; /* the host's, one for each column */
-} BvtShape;
+} BvtRowLayout;
 
 /*
  * A row has two flags for each axis.  A flagged coordinate takes no part in keys

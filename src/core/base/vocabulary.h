@@ -15,7 +15,7 @@ namespace bvtree
 {
 
 using Row = BvtRow;
-using Shape = BvtShape;
+using RowLayout = BvtRowLayout;
 using Span = BvtSpan;
 
 constexpr Block kMetaBlock = 0;
@@ -25,10 +25,10 @@ constexpr int kMaxHeight = 16;
 
 // The axis after the last of the unit that begins at `first`.
 inline int
-unit_end(const Shape &shape, int first)
+unit_end(const RowLayout &row_layout, int first)
 {
 	int end = first + 1;
-	while (end < shape.axes && shape.joined[end] != 0)
+	while (end < row_layout.axes && row_layout.joined[end] != 0)
 		end++;
 	return end;
 }

@@ -14,7 +14,7 @@ constexpr uint32_t kFirstVersion = 1;
 } // namespace
 
 Builder::Builder(Tree &tree, double fill)
-	: tree_(tree), layout_(tree.layout()), fill_(fill), rows_(layout_.shape)
+	: tree_(tree), layout_(tree.layout()), fill_(fill), rows_(layout_.row_layout)
 {
 	const size_t overhead = layout_.capacity - 2 * max_payload(layout_);
 	const auto room = static_cast<size_t>(fill * static_cast<double>(layout_.capacity));
@@ -83,7 +83,7 @@ Builder::finish()
 		Change change(tree_);
 		if (!all.tiers.empty())
 			change.write(kMetaBlock, tree_.forest().fitted_meta(change.lock(kMetaBlock),
-			                                                    RowSet(layout_.shape)));
+			                                                    RowSet(layout_.row_layout)));
 		change.write(tree_.root(), std::move(root));
 		change.commit();
 	}
@@ -117,7 +117,7 @@ Builder::tier(Subtree &subtree, int level)
 	while (static_cast<int>(subtree.tiers.size()) < level)
 	{
 		tree_.require_height(level + 1);
-		subtree.tiers.emplace_back(layout_.shape);
+		subtree.tiers.emplace_back(layout_.row_layout);
 	}
 	return subtree.tiers[level - 1];
 }
@@ -223,7 +223,7 @@ Builder::write_directory(Subtree &subtree, int level, const Key &region)
 	for (int below = 1; below <= level; below++)
 		box.add(tier(subtree, below).box);
 
-	const Tier full = std::exchange(tier(subtree, level), Tier(layout_.shape));
+	const Tier full = std::exchange(tier(subtree, level), Tier(layout_.row_layout));
 	tier(subtree, level).straddled = static_cast<uint32_t>(low_bits(level)) & ~subtree.just_written;
 	post(subtree, level, region, pack_directory(layout_, level, kFirstVersion, full.entries), box);
 }
@@ -252,7 +252,7 @@ Builder::drop_written_rows()
 {
 	if (rows_.size() < 4 * pending_.size() + Limits::kMaxRows)
 		return;
-	RowSet kept(layout_.shape);
+	RowSet kept(layout_.row_layout);
 	for (uint32_t &row : pending_)
 	{
 		kept.add(rows_[row]);

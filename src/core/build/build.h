@@ -29,7 +29,7 @@ private:
 	// What a region has that is not yet on a directory page of one level.
 	struct Tier
 	{
-		explicit Tier(const Shape &shape) : box(shape) {}
+		explicit Tier(const RowLayout &row_layout) : box(row_layout) {}
 
 		std::vector<Entry> entries;
 		size_t bytes = 0;

@@ -39,7 +39,7 @@ bits_per_row(const Layout &layout, const RowSet &sample, Selection run)
 	double bits = 0;
 	for (int lane = 0; lane < layout.values() + kTrailingLanes; lane++)
 		bits += measure.packing(lane).width;
-	if (layout.shape.has_payload != 0)
+	if (layout.row_layout.has_payload != 0)
 		for (const uint32_t row : run)
 			bits += 8.0 * static_cast<double>(sample[row].payload_size + sizeof(uint16_t)) / kRun;
 	return bits;
@@ -50,12 +50,13 @@ double
 room_for_full_leaves(const Layout &layout, BvtKeyOrder order, const RowSet &sample, double share,
                      double fill)
 {
-	const Shape &shape = layout.shape;
-	if (unit_end(shape, 0) == 1 || (shape.box_dimensions > 0 && shape.box_axis == 0) ||
+	const RowLayout &row_layout = layout.row_layout;
+	if (unit_end(row_layout, 0) == 1 ||
+	    (row_layout.box_dimensions > 0 && row_layout.box_axis == 0) ||
 	    sample.size() < kRun * kMinRuns)
 		return 1;
 	AxisMaps maps;
-	maps.fit(shape, sample);
+	maps.fit(row_layout, sample);
 	KeySpace keys;
 	keys.reset(layout, maps, order);
 	const std::vector<uint32_t> sorted = SortedRows(layout, keys, sample).order();

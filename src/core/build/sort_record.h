@@ -38,7 +38,7 @@ struct Record
 
 	Key key(const Tree &tree, RowSet &space) const
 	{
-		space.reset(tree.layout().shape);
+		space.reset(tree.layout().row_layout);
 		LooseRow(tree.layout()).read(row().data(), space);
 		return tree.keys().key_of(space[0]);
 	}

@@ -58,9 +58,8 @@ RowKiller::kill(Block block, std::span<const uint64_t> tids)
 {
 	const PageLock page(forest_.store(), block, Mode::kExclusive);
 	const PageHeader header = header_of(*page);
-	const bool is_reshaped =
-		block < forest_.first_child() && header.version != forest_.generation();
-	if (header.kind != PageKind::kLeaf || is_reshaped)
+	const bool is_changed = block < forest_.first_child() && header.version != forest_.generation();
+	if (header.kind != PageKind::kLeaf || is_changed)
 		return;
 	latest_sweeps_ = forest_.read_sweeps();
 	if (latest_sweeps_ == sweeps_)

@@ -41,7 +41,7 @@ bool
 repack(Tree &tree, const Page &leaf, const Row &row, const IsGone &is_gone)
 {
 	const Layout &layout = tree.layout();
-	RowSet rows(layout.shape);
+	RowSet rows(layout.row_layout);
 	Leaf(layout, leaf).read_all(rows);
 	const size_t before = rows.size();
 	if (is_gone)

@@ -43,12 +43,12 @@ private:
 
 LeafSplit::LeafSplit(Tree &tree, const Page &leaf, Prefix region)
 	: tree_(tree), leaf_(leaf), old_{0, Key(region), leaf.block, header_of(leaf).version + 1,
-                                     Box(tree.layout().shape)},
+                                     Box(tree.layout().row_layout)},
 	  hole_(old_)
 {
 	const Layout &layout = tree.layout();
 	const Leaf page(layout, leaf);
-	RowSet rows(layout.shape);
+	RowSet rows(layout.row_layout);
 	page.read_all(rows);
 	const size_t body_rows = page.body_rows();
 

@@ -134,7 +134,7 @@ Restructure::entries_below(const Visit &visit)
 Box
 Restructure::box_from(std::span<const Entry> below, const Entry &entry, const Key *hole) const
 {
-	Box box(tree_.layout().shape);
+	Box box(tree_.layout().row_layout);
 	for (const Entry &other : below)
 		if (nested(other.region, entry.region) &&
 		    (hole == nullptr || !encloses(*hole, other.region)))

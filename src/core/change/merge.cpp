@@ -101,7 +101,7 @@ Restructure::merge_leaves(const Visit &hole, const Visit &encloser)
 	Node &holder = change.edit(*hole.holder);
 	Entry inner = holder.take(0, hole.region());
 	const Leaf leaves[] = {{layout, change.lock_leaf(hole)}, {layout, change.lock_leaf(encloser)}};
-	RowSet rows(layout.shape);
+	RowSet rows(layout.row_layout);
 	for (const Leaf &leaf : leaves)
 		leaf.read_all(rows);
 	const SortedRows sorted(layout, tree_.keys(), rows);
@@ -173,12 +173,12 @@ Restructure::tighten(const Visit &visit)
 	const Layout &layout = tree_.layout();
 	const Entry stored = visit.page().entry(visit.slot);
 	Change change(tree_);
-	Box tight(layout.shape);
+	Box tight(layout.row_layout);
 	if (stored.level > 0)
 		tight = box_from(entries_below(visit), stored, nullptr);
 	else
 	{
-		RowSet rows(layout.shape);
+		RowSet rows(layout.row_layout);
 		Leaf(layout, change.lock_leaf(visit)).read_all(rows);
 		tight = box_of(layout, rows, rows.all());
 	}

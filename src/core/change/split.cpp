@@ -129,7 +129,7 @@ Restructure::grow()
 			return;
 		tree_.require_height(header.level + 2);
 
-		Box box(layout.shape);
+		Box box(layout.row_layout);
 		if (header.kind == PageKind::kDirectory)
 			for (const Entry &entry : Directory(layout, root).entries())
 				box.add(entry.box);
@@ -137,7 +137,7 @@ Restructure::grow()
 		{
 			// The first moment at which keys matter, and the last to choose the maps.
 			// The metapage is locked after the root, as another tree's growth locks it too.
-			RowSet rows(layout.shape);
+			RowSet rows(layout.row_layout);
 			Leaf(layout, root).read_all(rows);
 			box = box_of(layout, rows, rows.all());
 			change.write(kMetaBlock, tree_.forest().fitted_meta(change.lock(kMetaBlock), rows));

@@ -75,7 +75,7 @@ Vacuum::remove_dead(const Page &page, std::vector<uint32_t> &kept)
 {
 	const Layout &layout = tree_.layout();
 	const Leaf leaf(layout, page);
-	rows_.reset(layout.shape);
+	rows_.reset(layout.row_layout);
 	leaf.read_all(rows_);
 	require(rows_.size() <= Limits::kMaxRows, page.block, "the leaf has too many rows");
 	kept = rows_.all();

@@ -149,7 +149,7 @@ void
 TreeCopy::check_leaf(const Page &page, const Entry *entry) const
 {
 	const Leaf leaf(layout_, page);
-	RowSet rows(layout_.shape);
+	RowSet rows(layout_.row_layout);
 	leaf.read_all(rows);
 	require(static_cast<int>(rows.size()) <= layout_.limits.leaf_rows, page.block,
 	        "the leaf has too many rows");

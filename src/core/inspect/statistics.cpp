@@ -40,7 +40,7 @@ private:
 void
 Surveyor::add(Tree &tree)
 {
-	// Without a shape, rows that are just arriving could not be read.
+	// Without a row layout, rows that are just arriving could not be read.
 	if (tree.layout().axes() == 0)
 	{
 		stats_.height = 1;

@@ -201,14 +201,14 @@ AxisMap::is_sound() const
 }
 
 void
-AxisMaps::reset(const Shape &shape, Bytes stored)
+AxisMaps::reset(const RowLayout &row_layout, Bytes stored)
 {
 	std::vector<AxisMap> maps;
-	maps.reserve(shape.axes);
-	for (int axis = 0; axis < shape.axes; axis++)
+	maps.reserve(row_layout.axes);
+	for (int axis = 0; axis < row_layout.axes; axis++)
 	{
 		maps.push_back(stored.empty()
-		                   ? AxisMap(shape.kind[axis] == BVT_REAL ? BVT_REAL : BVT_INTEGER)
+		                   ? AxisMap(row_layout.kind[axis] == BVT_REAL ? BVT_REAL : BVT_INTEGER)
 		                   : load<AxisMap>(&stored[axis * sizeof(AxisMap)]));
 		require(maps.back().is_sound(), kMetaBlock, "an axis has an impossible map");
 	}
@@ -216,18 +216,18 @@ AxisMaps::reset(const Shape &shape, Bytes stored)
 }
 
 void
-AxisMaps::fit(const Shape &shape, const RowSet &sample, double room)
+AxisMaps::fit(const RowLayout &row_layout, const RowSet &sample, double room)
 {
-	reset(shape);
-	std::vector<std::vector<uint64_t>> columns(shape.axes);
+	reset(row_layout);
+	std::vector<std::vector<uint64_t>> columns(row_layout.axes);
 	for (size_t i = 0; i < sample.size(); i++)
-		for (int axis = 0; axis < shape.axes; axis++)
+		for (int axis = 0; axis < row_layout.axes; axis++)
 			if ((sample[i].flags & BVT_FLAGS(axis)) == 0)
 				columns[axis].push_back(sample[i].values[axis]);
 
-	for (int first = 0; first < shape.axes; first = unit_end(shape, first))
+	for (int first = 0; first < row_layout.axes; first = unit_end(row_layout, first))
 	{
-		const size_t count = unit_end(shape, first) - first;
+		const size_t count = unit_end(row_layout, first) - first;
 		if (count == 1)
 			maps_[first].fit_alone(std::move(columns[first]));
 		else

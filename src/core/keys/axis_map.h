@@ -74,15 +74,15 @@ private:
 	std::array<double, kSegments + 1> knots_{}; // a linear map has only its centre
 };
 
-// A map for each axis of a shape.
+// A map for each axis of a row layout.
 class AxisMaps
 {
 public:
 	// Takes the stored maps, or with none uses defaults.
-	void reset(const Shape &shape, Bytes stored = {});
+	void reset(const RowLayout &row_layout, Bytes stored = {});
 
 	// Axes for which the sample has no value get the default.  `room` is for the first unit.
-	void fit(const Shape &shape, const RowSet &sample, double room = 1);
+	void fit(const RowLayout &row_layout, const RowSet &sample, double room = 1);
 
 	const AxisMap &operator[](int axis) const { return maps_[axis]; }
 	Bytes bytes() const

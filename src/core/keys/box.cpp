@@ -6,9 +6,9 @@ namespace bvtree
 {
 
 Box
-Box::everything(const Shape &shape)
+Box::everything(const RowLayout &row_layout)
 {
-	Box box(shape);
+	Box box(row_layout);
 	std::fill_n(box.span.begin(), box.axes, kWholeSpan);
 	box.flags = ~uint64_t{0};
 	box.extent = INFINITY;

@@ -41,13 +41,14 @@ hull(Span a, Span b)
 struct Box
 {
 	// Of no rows.
-	explicit Box(const Shape &shape)
-		: axes(shape.axes), box_axis(shape.box_axis), box_dimensions(shape.box_dimensions)
+	explicit Box(const RowLayout &row_layout)
+		: axes(row_layout.axes), box_axis(row_layout.box_axis),
+		  box_dimensions(row_layout.box_dimensions)
 	{
 		std::fill_n(span.begin(), axes, kNoSpan);
 	}
 
-	static Box everything(const Shape &shape);
+	static Box everything(const RowLayout &row_layout);
 
 	bool covers(const Row &row) const;
 	void add(const Row &row);
@@ -58,7 +59,7 @@ struct Box
 	Span centres(int axis) const;
 
 	int axes;
-	uint8_t box_axis; // as in the shape
+	uint8_t box_axis; // as in the row layout
 	uint8_t box_dimensions;
 	uint64_t flags = 0;
 	double extent = 0;               // no row in the column of boxes has a longer side
@@ -111,7 +112,7 @@ public:
 	bool surely_admits(const RowSet &rows) const;
 
 	// Is there more to ask of a box than whether it meets the spans?
-	bool has_shape() const { return window_ != nullptr && window_->touches != nullptr; }
+	bool has_refinement() const { return window_ != nullptr && window_->touches != nullptr; }
 	bool touches(const Box &box) const
 	{
 		return window_->touches(window_, box.span.data(), box.flags);

@@ -15,17 +15,18 @@ constexpr size_t kMaxDimensionsWithRawBits = 4;
 GridSection::GridSection(const Layout &layout, const AxisMaps &maps, int first, int end)
 	: SectionAxes(first, end), maps_(&maps), places_flagged_rows_(layout.format == 1)
 {
-	const Shape &shape = layout.shape;
+	const RowLayout &row_layout = layout.row_layout;
 	for (int axis = first; axis < end; axis++)
 	{
-		if (axis == first || shape.joined[axis] == 0)
+		if (axis == first || row_layout.joined[axis] == 0)
 			units_[unit_count_++].first = static_cast<uint8_t>(dimensions_);
 		axes_[dimensions_++] = static_cast<uint8_t>(axis);
 		units_[unit_count_ - 1].end = static_cast<uint8_t>(dimensions_);
-		if (shape.box_dimensions > 0 && axis == shape.box_axis + shape.box_dimensions - 1)
+		if (row_layout.box_dimensions > 0 &&
+		    axis == row_layout.box_axis + row_layout.box_dimensions - 1)
 		{
 			sized_ = units_[unit_count_ - 1];
-			axis += shape.box_dimensions;
+			axis += row_layout.box_dimensions;
 		}
 	}
 	const auto turn_bits = static_cast<int>(dimensions_) + (sized_.size() > 0 ? 1 : 0);

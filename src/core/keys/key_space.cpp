@@ -23,16 +23,16 @@ first_bit()
 void
 KeySpace::reset(const Layout &layout, const AxisMaps &maps, BvtKeyOrder order)
 {
-	shape_ = &layout.shape;
+	row_layout_ = &layout.row_layout;
 	maps_ = &maps;
 	order_ = order;
 	max_key_bits_ = 1 + kTidBits;
 	sections_.clear();
 	for (int first = 0, end = 0; first < layout.axes(); first = end)
 	{
-		end = order == BVT_LEADING ? unit_end(layout.shape, first) : layout.axes();
+		end = order == BVT_LEADING ? unit_end(layout.row_layout, first) : layout.axes();
 		const Section section = order == BVT_LEADING && end == first + 1
-		                            ? Section(ScalarSection(layout.shape, first))
+		                            ? Section(ScalarSection(layout.row_layout, first))
 		                            : Section(GridSection(layout, maps, first, end));
 		const int bits = std::visit([](const auto &it) { return it.max_bits(); }, section);
 		if (max_key_bits_ + bits > kMaxKeyBits)
@@ -71,7 +71,7 @@ KeySpace::region_around(const Box &box, int wanted) const
 Cell
 KeySpace::cell_of(Prefix region) const
 {
-	Cell cell{Box::everything(*shape_), Cell::kExact};
+	Cell cell{Box::everything(*row_layout_), Cell::kExact};
 	BitReader reader(region);
 	if (reader.left() > 0 && reader.take(1) != 0)
 		cell.loosen(Cell::kFlagged);
@@ -89,7 +89,8 @@ KeySpace::confine(Box &box, Prefix region) const
 {
 	Box reach = cell_of(region).box;
 	const double extent = std::min(box.extent, reach.extent);
-	for (Span &span : std::span(reach.span).subspan(shape_->box_axis, 2 * shape_->box_dimensions))
+	for (Span &span :
+	     std::span(reach.span).subspan(row_layout_->box_axis, 2 * row_layout_->box_dimensions))
 		span = is_empty(span) ? span : widened(span, extent / 2);
 	box.clip(reach);
 }

@@ -35,7 +35,7 @@ public:
 private:
 	using Section = std::variant<GridSection, ScalarSection>;
 
-	const Shape *shape_ = nullptr;
+	const RowLayout *row_layout_ = nullptr;
 	const AxisMaps *maps_ = nullptr;
 	BvtKeyOrder order_ = BVT_BALANCED;
 	int max_key_bits_ = 0;

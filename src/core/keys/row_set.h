@@ -24,11 +24,11 @@ enum TrailingLane
 class RowSet
 {
 public:
-	explicit RowSet(const Shape &shape = {}) { reset(shape); }
+	explicit RowSet(const RowLayout &row_layout = {}) { reset(row_layout); }
 
-	void reset(const Shape &shape)
+	void reset(const RowLayout &row_layout)
 	{
-		values_ = shape.axes + shape.extras;
+		values_ = row_layout.axes + row_layout.extras;
 		stride_ = values_ + kTrailingLanes + 1;
 		clear();
 	}

@@ -9,8 +9,8 @@ namespace bvtree
 class ScalarSection : private SectionAxes
 {
 public:
-	ScalarSection(const Shape &shape, int axis)
-		: SectionAxes(axis, axis + 1), is_integer_(shape.kind[axis] == BVT_INTEGER)
+	ScalarSection(const RowLayout &row_layout, int axis)
+		: SectionAxes(axis, axis + 1), is_integer_(row_layout.kind[axis] == BVT_INTEGER)
 	{
 	}
 

@@ -18,7 +18,7 @@ fold(uint64_t flags)
 size_t
 extent_size(const Layout &layout)
 {
-	return layout.shape.box_dimensions > 0 ? sizeof(double) : 0;
+	return layout.row_layout.box_dimensions > 0 ? sizeof(double) : 0;
 }
 
 // Where a slot's link is, and where the extents and sides begin, if columns have `stride` slots.
@@ -51,8 +51,8 @@ write_box(const Layout &layout, int page_level, size_t stride, size_t slot, cons
 	uint8_t *to = &image[sides_start(layout, stride) + slot * sides.size()];
 	for (int axis = 0; axis < layout.axes(); axis++, to += 2 * column)
 	{
-		sides.write(layout.shape.kind[axis], box.span[axis].lo, false, to);
-		sides.write(layout.shape.kind[axis], box.span[axis].hi, true, to + column);
+		sides.write(layout.row_layout.kind[axis], box.span[axis].lo, false, to);
+		sides.write(layout.row_layout.kind[axis], box.span[axis].hi, true, to + column);
 	}
 }
 
@@ -148,7 +148,7 @@ Span
 Directory::side(int slot, int axis) const
 {
 	const uint8_t *lo = page_.bytes.data() + side_offset(axis, false) + slot * sides_.size();
-	return sides_.read(layout_->shape.kind[axis], lo, lo + stride() * sides_.size());
+	return sides_.read(layout_->row_layout.kind[axis], lo, lo + stride() * sides_.size());
 }
 
 void
@@ -174,7 +174,7 @@ Directory::sides(int axis, Sides &sides) const
 Box
 Directory::box(int slot) const
 {
-	Box box(layout_->shape);
+	Box box(layout_->row_layout);
 	for (int axis = 0; axis < box.axes; axis++)
 		box.span[axis] = side(slot, axis);
 	box.flags = flags(slot);
@@ -273,7 +273,7 @@ Directory::match(const Window &window, Slots &slots) const
 							   slots.remove(slot);
 					   });
 	}
-	if (window.has_shape())
+	if (window.has_refinement())
 		slots.for_each(0, size(),
 		               [&](int slot)
 		               {
@@ -313,7 +313,7 @@ Directory::enlarge(PageStore &store, int slot, Box box) const
 	const auto move_side = [&](int axis, bool is_high, uint64_t coordinate)
 	{
 		const size_t size = sides_.size();
-		sides_.write(layout_->shape.kind[axis], coordinate, is_high, sides[count]);
+		sides_.write(layout_->row_layout.kind[axis], coordinate, is_high, sides[count]);
 		patches[count] = {side_offset(axis, is_high) + slot * size, {sides[count], size}};
 		count++;
 	};
@@ -417,7 +417,7 @@ as_stored(const Layout &layout, int page_level, const Box &box)
 	stored.flags = unfold_flags(layout, fold(box.flags));
 	for (int axis = 0; axis < box.axes && !format.is_exact(); axis++)
 	{
-		const int kind = layout.shape.kind[axis];
+		const int kind = layout.row_layout.kind[axis];
 		uint8_t sides[2][sizeof(uint64_t)];
 		format.write(kind, box.span[axis].lo, false, sides[0]);
 		format.write(kind, box.span[axis].hi, true, sides[1]);

@@ -11,14 +11,16 @@ namespace
 {
 
 bool
-is_sound(const Shape &shape, uint32_t format)
+is_sound(const RowLayout &row_layout, uint32_t format)
 {
-	if (shape.axes > kMaxAxes || shape.extras > BVT_MAX_EXTRAS)
+	if (row_layout.axes > kMaxAxes || row_layout.extras > BVT_MAX_EXTRAS)
 		return false;
-	if (shape.box_dimensions == 0)
-		return shape.box_axis == 0;
-	return format > 1 && shape.box_axis < shape.axes && shape.joined[shape.box_axis] == 0 &&
-	       unit_end(shape, shape.box_axis) == shape.box_axis + 2 * shape.box_dimensions;
+	if (row_layout.box_dimensions == 0)
+		return row_layout.box_axis == 0;
+	return format > 1 && row_layout.box_axis < row_layout.axes &&
+	       row_layout.joined[row_layout.box_axis] == 0 &&
+	       unit_end(row_layout, row_layout.box_axis) ==
+	           row_layout.box_axis + 2 * row_layout.box_dimensions;
 }
 
 MetaHeader
@@ -29,11 +31,12 @@ meta_header(const Page &page)
 	require(meta.magic == MetaHeader::kMagic, kMetaBlock, "the page is not a metapage");
 	require(meta.format >= 1 && meta.format <= BVT_FORMAT, kMetaBlock,
 	        "the format version is unknown");
-	require(is_sound(meta.shape, meta.format) &&
+	require(is_sound(meta.row_layout, meta.format) &&
 	            meta.layout <= (meta.format == 1 ? BVT_LAYOUT_BALANCED : BVT_LAYOUT_BOTH) &&
 	            page.bytes.size() ==
-	                sizeof(meta) + (meta.is_fitted != 0 ? meta.shape.axes * sizeof(AxisMap) : 0),
-	        kMetaBlock, "the metapage's shape is impossible");
+	                sizeof(meta) +
+	                    (meta.is_fitted != 0 ? meta.row_layout.axes * sizeof(AxisMap) : 0),
+	        kMetaBlock, "the metapage's row layout is impossible");
 	return meta;
 }
 
@@ -46,10 +49,11 @@ count_trees(BvtLayout layout)
 } // namespace
 
 void
-Forest::create(PageStore &store, const Shape &shape, BvtLayout layout, uint32_t format)
+Forest::create(PageStore &store, const RowLayout &row_layout, BvtLayout layout, uint32_t format)
 {
-	const MetaHeader header{MetaHeader::kMagic, format, 0, 0, layout, 0, {}, shape};
-	const Image leaf = *pack_leaf({shape, store.capacity(), {}, format}, 0, RowSet(shape), {});
+	const MetaHeader header{MetaHeader::kMagic, format, 0, 0, layout, 0, {}, row_layout};
+	const Image leaf =
+		*pack_leaf({row_layout, store.capacity(), {}, format}, 0, RowSet(row_layout), {});
 
 	std::list<PageLock> pages;
 	std::vector<Rewrite> rewrites;
@@ -80,8 +84,8 @@ Forest::reload()
 		for (int tree = 0; tree < count_trees(which_trees_); tree++)
 			trees_.emplace_back(*this, kRootBlock + tree);
 	}
-	maps_.reset(meta.shape, page->bytes.subspan(sizeof(meta)));
-	layout_.shape = meta.shape;
+	maps_.reset(meta.row_layout, page->bytes.subspan(sizeof(meta)));
+	layout_.row_layout = meta.row_layout;
 	layout_.format = meta.format;
 	is_fitted_ = meta.is_fitted != 0;
 	generation_ = meta.generation;
@@ -93,12 +97,12 @@ Forest::reload()
 }
 
 void
-Forest::settle_shape(const Shape &shape)
+Forest::settle_row_layout(const RowLayout &row_layout)
 {
 	{
 		const PageLock page(store_, kMetaBlock, Mode::kExclusive);
-		if (meta_header(*page).shape.axes == 0)
-			store_.patch(*page, {{{offsetof(MetaHeader, shape), bytes_of(shape)}}});
+		if (meta_header(*page).row_layout.axes == 0)
+			store_.patch(*page, {{{offsetof(MetaHeader, row_layout), bytes_of(row_layout)}}});
 	}
 	reload();
 }
@@ -111,7 +115,7 @@ Forest::fitted_meta(const Page &meta, const RowSet &sample, double room) const
 		return {meta.bytes.begin(), meta.bytes.end()};
 
 	AxisMaps fitted;
-	fitted.fit(layout_.shape, sample, room);
+	fitted.fit(layout_.row_layout, sample, room);
 	header.is_fitted = 1;
 	Image image(sizeof(header) + fitted.bytes().size());
 	bvtree::store(image.data(), header);
@@ -119,15 +123,15 @@ Forest::fitted_meta(const Page &meta, const RowSet &sample, double room) const
 	return image;
 }
 
-// Nothing if the shape is final, or no longer the one that this handle knows.
+// Nothing if the row layout is final, or no longer the one that this handle knows.
 std::optional<Image>
-Forest::reshaped_meta(const Page &meta, const Shape &shape) const
+Forest::meta_with_row_layout(const Page &meta, const RowLayout &row_layout) const
 {
 	MetaHeader header = meta_header(meta);
 	if (header.is_fitted != 0 || header.generation != generation_)
 		return std::nullopt;
 	header.generation++;
-	header.shape = shape;
+	header.row_layout = row_layout;
 	return Image(bytes_of(header).begin(), bytes_of(header).end());
 }
 

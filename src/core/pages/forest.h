@@ -15,13 +15,14 @@ struct MetaHeader
 
 	uint32_t magic;
 	uint32_t format;
-	uint32_t sweeps; // counts the passes that may have removed rows
+	uint32_t sweeps;    // counts the passes that may have removed rows
+	uint32_t is_fitted; // the maps and the row layout are final; always so once a root has been a
+	                    // directory
+	uint32_t layout;    // a BvtLayout
 	uint32_t
-		is_fitted;   // the maps and the shape are final; always so once a root has been a directory
-	uint32_t layout; // a BvtLayout
-	uint32_t generation; // counts the changes of shape, and is the version of a root that is a leaf
+		generation; // counts the changes of row layout, and is the version of a root that is a leaf
 	uint64_t reserved[3];
-	Shape shape;
+	RowLayout row_layout;
 };
 
 // One user's handle.  Any number may be open on the same pages.
@@ -29,7 +30,7 @@ class Forest
 {
 public:
 	// Writes the metapage and the empty roots to an empty store.
-	static void create(PageStore &store, const Shape &shape, BvtLayout layout,
+	static void create(PageStore &store, const RowLayout &row_layout, BvtLayout layout,
 	                   uint32_t format = BVT_FORMAT);
 
 	explicit Forest(PageStore &store, const Limits &limits = {});
@@ -48,12 +49,12 @@ public:
 
 	void reload();
 
-	// Gives a forest that was created without axes its shape, unless another user was first.
-	void settle_shape(const Shape &shape);
+	// Gives a forest that was created without axes its row layout, unless another user was first.
+	void settle_row_layout(const RowLayout &row_layout);
 
-	// The metapage with final maps, or with another shape.  Reload after writing it.
+	// The metapage with final maps, or with another row layout.  Reload after writing it.
 	Image fitted_meta(const Page &meta, const RowSet &sample, double room = 1) const;
-	std::optional<Image> reshaped_meta(const Page &meta, const Shape &shape) const;
+	std::optional<Image> meta_with_row_layout(const Page &meta, const RowLayout &row_layout) const;
 
 	void count_sweep();
 

@@ -41,7 +41,7 @@ count_rows(const Layout &layout, const Page &page, const LeafHeader &header)
 {
 	const LooseRow format(layout);
 	size_t rows = header.page.count;
-	if (layout.shape.has_payload != 0)
+	if (layout.row_layout.has_payload != 0)
 		for_each_loose(format, page, header.tail_start, [&](const uint8_t *) { rows++; });
 	else
 		rows += (page.bytes.size() - header.tail_start) / format.fixed_size();
@@ -139,7 +139,7 @@ Leaf::Leaf(const Layout &layout, const Page &page)
 		lanes_[lane].fine = static_cast<uint16_t>(at);
 		at += Packing::fine_size(rows, lanes_[lane].fine_bits);
 	}
-	if (layout.shape.has_payload != 0)
+	if (layout.row_layout.has_payload != 0)
 	{
 		payload_ends_ = at;
 		at += rows * sizeof(uint16_t);

@@ -67,7 +67,8 @@ public:
 	explicit LooseRow(const Layout &layout)
 		: values_(layout.values()), dead_bit_(has_killed_bits(layout) ? kDeadBit : 0),
 		  flag_bytes_((layout.axes() + (dead_bit_ != 0 ? 4 : 3)) / 4),
-		  has_payload_(layout.shape.has_payload != 0), valid_flags_(low_bits(2 * layout.axes()))
+		  has_payload_(layout.row_layout.has_payload != 0),
+		  valid_flags_(low_bits(2 * layout.axes()))
 	{
 	}
 

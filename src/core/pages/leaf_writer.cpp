@@ -120,7 +120,7 @@ Measure::add(const RowSet &rows, Selection selection)
 		lanes_[lane] = seen;
 	}
 	rows_ += selection.size();
-	if (layout_->shape.has_payload != 0)
+	if (layout_->row_layout.has_payload != 0)
 		for (const uint32_t row : selection)
 			payload_bytes_ += rows[row].payload_size;
 }
@@ -163,7 +163,8 @@ Measure::size() const
 		size += Packing::kStoredSize + Packing::fine_size(rows_, how.fine_bits(is_axis)) +
 		        (how.has_coarse(is_axis) ? rows_ * sizeof(uint16_t) : 0);
 	}
-	return size + (layout_->shape.has_payload != 0 ? rows_ * sizeof(uint16_t) + payload_bytes_ : 0);
+	return size +
+	       (layout_->row_layout.has_payload != 0 ? rows_ * sizeof(uint16_t) + payload_bytes_ : 0);
 }
 
 double
@@ -186,7 +187,7 @@ size_t
 max_payload(const Layout &layout)
 {
 	// The same in every format: the spare word has room for the killed bits too.
-	const Layout first{layout.shape, layout.capacity, layout.limits, 1};
+	const Layout first{layout.row_layout, layout.capacity, layout.limits, 1};
 	const size_t overhead =
 		sizeof(LeafHeader) + (layout.values() + kTrailingLanes) * Packing::kStoredSize;
 	return (layout.capacity - overhead) / 2 - LooseRow(first).fixed_size() - sizeof(uint64_t);
@@ -212,7 +213,7 @@ pack_leaf(const Layout &layout, uint32_t version, const RowSet &rows, Selection 
 	if (!selection.empty())
 	{
 		uint8_t *end = write_lanes(layout, measure, rows, selection, &image[sizeof(LeafHeader)]);
-		if (layout.shape.has_payload != 0)
+		if (layout.row_layout.has_payload != 0)
 			write_payloads(rows, selection, end);
 	}
 	image.resize(size);
@@ -246,7 +247,7 @@ pack_part(const Layout &layout, uint32_t version, const RowSet &rows, Selection 
 Box
 box_of(const Layout &layout, const RowSet &rows, Selection selection)
 {
-	Box box(layout.shape);
+	Box box(layout.row_layout);
 	for (const uint32_t row : selection)
 		box.add(rows[row]);
 	return box;

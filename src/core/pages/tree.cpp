@@ -48,7 +48,7 @@ Tree::lock_root(Mode leaf_mode)
 		if (!was_fitted)
 			forest_.reload();
 		if (forest_.generation() != generation)
-			throw Reshaped();
+			throw RowLayoutChanged();
 		require(!is_leaf, root_, "the root does not match the metapage");
 		require(forest_.is_fitted(), kMetaBlock, "the tree has grown, but its axes have no maps");
 	}

@@ -41,7 +41,7 @@ public:
 	void reset_keys(BvtKeyOrder order);
 
 	// Locks a root that is a leaf in the given mode, and a directory for reading.
-	// Throws Reshaped, having reloaded the forest, if its shape was out of date.
+	// Throws RowLayoutChanged, having reloaded the forest, if its row layout was out of date.
 	PageLock lock_root(Mode leaf_mode);
 
 	// Throws LimitExceeded unless splits would still end in a tree of this height.

@@ -43,13 +43,13 @@ is_pinned(const Window &window, int axis)
 
 // The first unit that the window does not pin.  A leading key is in its order.
 std::pair<int, int>
-first_free_unit(const Shape &shape, const Window &window)
+first_free_unit(const RowLayout &row_layout, const Window &window)
 {
 	int first = 0;
-	for (int axis = 0; axis < shape.axes && is_pinned(window, axis); axis++)
-		if (axis + 1 == unit_end(shape, first))
+	for (int axis = 0; axis < row_layout.axes && is_pinned(window, axis); axis++)
+		if (axis + 1 == unit_end(row_layout, first))
 			first = axis + 1;
-	return {first, first < shape.axes ? unit_end(shape, first) : first};
+	return {first, first < row_layout.axes ? unit_end(row_layout, first) : first};
 }
 
 } // namespace
@@ -59,9 +59,9 @@ Chooser::for_window(const Window &window, const std::function<double(size_t tree
 {
 	if (forest_.trees().size() == 1)
 		return 0;
-	const Shape &shape = forest_.layout().shape;
-	const int end = first_free_unit(shape, window).second;
-	if (!is_bounded(window, end, shape.axes))
+	const RowLayout &row_layout = forest_.layout().row_layout;
+	const int end = first_free_unit(row_layout, window).second;
+	if (!is_bounded(window, end, row_layout.axes))
 		return kLeadingTree;
 	if (!is_bounded(window, 0, end))
 		return kBalancedTree;
@@ -89,17 +89,17 @@ Chooser::for_nearest(const Window &window, int axis)
 {
 	if (forest_.trees().size() == 1)
 		return 0;
-	const Shape &shape = forest_.layout().shape;
-	const auto [first, end] = first_free_unit(shape, window);
+	const RowLayout &row_layout = forest_.layout().row_layout;
+	const auto [first, end] = first_free_unit(row_layout, window);
 	const bool is_in_order = axis < end;
-	if (is_in_order ? !is_bounded(window, end, shape.axes) : !is_bounded(window, 0, end))
+	if (is_in_order ? !is_bounded(window, end, row_layout.axes) : !is_bounded(window, 0, end))
 		return is_in_order ? kLeadingTree : kBalancedTree;
 
 	// Out of order, the leading tree reads all the leaves that the first columns leave it.
 	if (share_of_rows(window, 0, is_in_order ? first : end) * overview().leaves <= kFewLeaves)
 		return kLeadingTree;
-	return is_in_order && share_of_rows(window, end, shape.axes) > kRareRows ? kLeadingTree
-	                                                                         : kBalancedTree;
+	return is_in_order && share_of_rows(window, end, row_layout.axes) > kRareRows ? kLeadingTree
+	                                                                              : kBalancedTree;
 }
 
 const Chooser::Overview &
@@ -109,7 +109,7 @@ Chooser::overview()
 		return *overview_;
 	const Layout &layout = forest_.layout();
 	const PageLock root = forest_.trees()[kLeadingTree].lock_root(Mode::kShare);
-	Overview found{Box(layout.shape), 1};
+	Overview found{Box(layout.row_layout), 1};
 	if (header_of(*root).kind == PageKind::kDirectory)
 	{
 		const Directory page(layout, *root);

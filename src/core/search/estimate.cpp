@@ -33,7 +33,7 @@ spans_meeting(const Window &window, int axis, Span whole)
 bool
 lies_inside(const Window &window, const Box &box)
 {
-	if (window.has_shape() || (box.flags & ~window.flags()) != 0)
+	if (window.has_refinement() || (box.flags & ~window.flags()) != 0)
 		return false;
 	return std::ranges::all_of(window.bounded_axes(),
 	                           [&](int axis)
@@ -59,7 +59,7 @@ share_in_window(const Tree &tree, const Window &window, const Box &box)
 		if ((box.flags & window.flags() & BVT_FLAGS(axis)) != 0 || !(width(whole) > 0))
 			continue;
 		// A single integer is not a span of no width.
-		const double unit = tree.layout().shape.kind[axis] == BVT_INTEGER
+		const double unit = tree.layout().row_layout.kind[axis] == BVT_INTEGER
 		                        ? width(whole) / static_cast<double>(whole.hi - whole.lo)
 		                        : 0;
 		double inside = 0;
@@ -85,7 +85,7 @@ Estimator::start(const Window &window, TreeSize size)
 	window_ = window;
 	window_.keep_pages(kKeptPages);
 	walk_.start(window_);
-	rows_.reset(tree_.layout().shape);
+	rows_.reset(tree_.layout().row_layout);
 }
 
 BvtEstimate
@@ -213,16 +213,18 @@ Estimator::rows_in_leaf(const Page &page)
 double
 Estimator::wanted_rows() const
 {
-	const auto is_in_shape = [&](const Row &row)
+	const auto passes_refinement = [&](const Row &row)
 	{
-		Box box(tree_.layout().shape);
+		Box box(tree_.layout().row_layout);
 		box.add(row);
 		return window_.touches(box);
 	};
 	double count = 0;
 	for (size_t i = 0; i < rows_.size(); i++)
 		count +=
-			window_.admits(rows_[i]) && (!window_.has_shape() || is_in_shape(rows_[i])) ? 1 : 0;
+			window_.admits(rows_[i]) && (!window_.has_refinement() || passes_refinement(rows_[i]))
+				? 1
+				: 0;
 	return count;
 }
 

@@ -72,7 +72,7 @@ contains(Tree &tree, const Row &row, const uint64_t *spare, bool ignores_killed)
 {
 	const Path path(tree, row, Mode::kShare);
 	const Layout &layout = tree.layout();
-	RowSet found(layout.shape);
+	RowSet found(layout.row_layout);
 	Leaf(layout, path.leaf()).read_with_tid(row.tid, found);
 	const auto is_same = [&](const Row &other)
 	{

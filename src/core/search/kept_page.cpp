@@ -12,7 +12,7 @@ PageCopy::assign(const Page &page, size_t capacity)
 }
 
 KeptPage::KeptPage(const Layout &layout, const Page &locked)
-	: shape_(layout.shape), page_(layout, copy_.assign(locked, locked.bytes.size())),
+	: row_layout_(layout.row_layout), page_(layout, copy_.assign(locked, locked.bytes.size())),
 	  children_(page_.size())
 {
 }
@@ -20,26 +20,26 @@ KeptPage::KeptPage(const Layout &layout, const Page &locked)
 Box
 KeptPage::exact_cell(const KeySpace &keys, int slot)
 {
-	const size_t axes = shape_.axes;
+	const size_t axes = row_layout_.axes;
 	cells_.resize(page_.size() * (axes + 1));
 	Span *stored = &cells_[slot * (axes + 1)];
 	if (!has_cell_.has(slot))
 	{
-		const Box cell = exact_cell_of(shape_, keys, page_.region(slot));
+		const Box cell = exact_cell_of(row_layout_, keys, page_.region(slot));
 		std::copy_n(cell.span.begin(), axes, stored)->lo = cell.flags;
 		has_cell_.add(slot);
 	}
-	Box cell(shape_);
+	Box cell(row_layout_);
 	std::copy_n(stored, axes, cell.span.begin());
 	cell.flags = stored[axes].lo;
 	return cell;
 }
 
 Box
-exact_cell_of(const Shape &shape, const KeySpace &keys, Prefix region)
+exact_cell_of(const RowLayout &row_layout, const KeySpace &keys, Prefix region)
 {
 	const Cell cell = keys.cell_of(region);
-	return cell.fit == Cell::kExact ? cell.box : Box(shape);
+	return cell.fit == Cell::kExact ? cell.box : Box(row_layout);
 }
 
 } // namespace bvtree

@@ -32,7 +32,7 @@ public:
 	Box exact_cell(const KeySpace &keys, int slot);
 
 private:
-	const Shape &shape_;
+	const RowLayout &row_layout_;
 	PageCopy copy_;
 	Directory page_;
 	std::vector<std::unique_ptr<KeptPage>> children_; // by slot
@@ -41,6 +41,6 @@ private:
 };
 
 // A box whose rows all have their keys in the region.  It may be empty.
-Box exact_cell_of(const Shape &shape, const KeySpace &keys, Prefix region);
+Box exact_cell_of(const RowLayout &row_layout, const KeySpace &keys, Prefix region);
 
 } // namespace bvtree

@@ -25,10 +25,10 @@ hole_around(const Tree &tree, const Visit &visit, Prefix key)
 				hole = slot;
 			}
 	if (holder == nullptr)
-		return Box(tree.layout().shape);
+		return Box(tree.layout().row_layout);
 	return holder->kept != nullptr
 	           ? holder->kept->exact_cell(tree.keys(), hole)
-	           : exact_cell_of(tree.layout().shape, tree.keys(), holder->page.region(hole));
+	           : exact_cell_of(tree.layout().row_layout, tree.keys(), holder->page.region(hole));
 }
 
 } // namespace
@@ -94,7 +94,7 @@ NearestScan::next_of_ties(Row &row, Rank &rank)
 	{ return std::span(&tie_ranks_[tie * orderings_], orderings_); };
 	if (tie_order_.empty())
 	{
-		ties_.reset(tree_.layout().shape);
+		ties_.reset(tree_.layout().row_layout);
 		tie_ranks_.clear();
 		tie_leaves_.clear();
 		for (Rank limit = kNullRank; advance(limit, row, rank); limit = tie_ranks_.front())
@@ -197,8 +197,8 @@ NearestScan::open(Visit visit, Rank floor)
 		const Page copy = source.copy.assign(*page, tree_.layout().capacity);
 		page.release();
 		const Leaf &leaf = source.leaf.emplace(tree_.layout(), copy);
-		source.rows.reset(tree_.layout().shape);
-		source.tail.reset(tree_.layout().shape);
+		source.rows.reset(tree_.layout().row_layout);
+		source.tail.reset(tree_.layout().row_layout);
 		leaf.read_tail(walk_.window(), source.tail);
 		require(leaf.body_rows() + source.tail.size() <= Limits::kMaxRows, copy.block,
 		        "the leaf has too many rows");

@@ -95,7 +95,9 @@ private:
 class Line
 {
 public:
-	Line(const Shape &shape, int axis) : is_integer_(shape.kind[axis] == BVT_INTEGER) {}
+	Line(const RowLayout &row_layout, int axis) : is_integer_(row_layout.kind[axis] == BVT_INTEGER)
+	{
+	}
 
 	int lowest_level() const { return is_integer_ ? 0 : -32; }
 
@@ -124,20 +126,20 @@ private:
 
 // Were the unit a lower corner and an upper, the axis of this one's upper end.  Else -1.
 int
-other_end(const Shape &shape, int axis)
+other_end(const RowLayout &row_layout, int axis)
 {
 	int first = axis;
-	while (first > 0 && shape.joined[first] != 0)
+	while (first > 0 && row_layout.joined[first] != 0)
 		first--;
-	const int axes = unit_end(shape, first) - first;
+	const int axes = unit_end(row_layout, first) - first;
 	return axes % 2 == 0 && axis < first + axes / 2 ? axis + axes / 2 : -1;
 }
 
 class Reader
 {
 public:
-	Reader(const Shape &shape, const Window &window, const Sampler &sample)
-		: shape_(shape), window_(window), sample_(sample)
+	Reader(const RowLayout &row_layout, const Window &window, const Sampler &sample)
+		: row_layout_(row_layout), window_(window), sample_(sample)
 	{
 	}
 
@@ -149,7 +151,7 @@ private:
 	Chain take_span(const Step &step, Chain chain, Span span);
 	double usual_length(const Step &step);
 
-	const Shape &shape_;
+	const RowLayout &row_layout_;
 	const Window &window_;
 	const Sampler &sample_;
 	std::optional<RowSet> nearby_;
@@ -166,9 +168,9 @@ Reader::choose_steps()
 	size_t branches = 1;
 	for (const int axis : window_.bounded_axes())
 	{
-		const Line line(shape_, axis);
+		const Line line(row_layout_, axis);
 		const Span &span = hulls_[axis] = window_.hull(axis);
-		const int other = other_end(shape_, axis);
+		const int other = other_end(row_layout_, axis);
 		if ((is_taken >> axis & 1) != 0)
 			continue;
 		std::span<const Span> spans = window_.spans(axis);
@@ -214,9 +216,9 @@ Reader::usual_length(const Step &step)
 			const Span span = window_.hull(one.other);
 			place[one.axis] = place[one.other] = one.family == Family::kBelow ? span.hi : span.lo;
 		}
-		sample_({0, 0, place.data(), nullptr, 0}, nearby_.emplace(shape_));
+		sample_({0, 0, place.data(), nullptr, 0}, nearby_.emplace(row_layout_));
 	}
-	const Line line(shape_, step.axis);
+	const Line line(row_layout_, step.axis);
 	std::vector<double> lengths;
 	for (size_t i = 0; i < nearby_->size(); i++)
 		if (const Row row = (*nearby_)[i]; step.flags_in(row.flags) == 0 &&
@@ -231,7 +233,7 @@ Reader::usual_length(const Step &step)
 Chain
 Reader::take_span(const Step &step, Chain chain, Span span)
 {
-	const Line line(shape_, step.axis);
+	const Line line(row_layout_, step.axis);
 	if (step.family == Family::kEqual)
 		return chain.then(span.lo);
 	if (step.family == Family::kBelow || step.family == Family::kAbove)
@@ -290,8 +292,8 @@ Reader::lock()
 class Writer
 {
 public:
-	Writer(const Shape &shape, const Row &row, const std::function<bool(Tag)> &is_locked)
-		: shape_(shape), row_(row), is_locked_(is_locked)
+	Writer(const RowLayout &row_layout, const Row &row, const std::function<bool(Tag)> &is_locked)
+		: row_layout_(row_layout), row_(row), is_locked_(is_locked)
 	{
 	}
 
@@ -304,7 +306,7 @@ private:
 	void for_each_span(const Step &step, Chain chain, Function go_on);
 	void end_at(Chain chain);
 
-	const Shape &shape_;
+	const RowLayout &row_layout_;
 	const Row &row_;
 	const std::function<bool(Tag)> &is_locked_;
 };
@@ -321,7 +323,7 @@ template <class Function>
 void
 Writer::for_each_span(const Step &step, Chain chain, Function go_on)
 {
-	const Line line(shape_, step.axis);
+	const Line line(row_layout_, step.axis);
 	const double lo = line.at(std::min(row_.values[step.axis], row_.values[step.other]));
 	const double hi = line.at(std::max(row_.values[step.axis], row_.values[step.other]));
 	if (const uint64_t flags = step.flags_in(row_.flags); flags != 0)
@@ -368,9 +370,9 @@ Writer::follow(Chain route, Chain chain, int first_axis, size_t steps)
 							  follow(onward, next, step.axis + 1, steps + 1);
 					  });
 	};
-	for (int axis = first_axis; axis < shape_.axes && steps < kMaxSteps; axis++)
+	for (int axis = first_axis; axis < row_layout_.axes && steps < kMaxSteps; axis++)
 		for (const Family family : kFamilies)
-			if (const int other = family == Family::kAcross ? other_end(shape_, axis) : axis;
+			if (const int other = family == Family::kAcross ? other_end(row_layout_, axis) : axis;
 			    other >= 0)
 				for (const bool is_last : {true, false})
 					take({axis, other, family, is_last, {}});
@@ -379,9 +381,9 @@ Writer::follow(Chain route, Chain chain, int first_axis, size_t steps)
 } // namespace
 
 std::vector<Tag>
-tags_of(const Shape &shape, const Window &window, const Sampler &sample)
+tags_of(const RowLayout &row_layout, const Window &window, const Sampler &sample)
 {
-	return Reader(shape, window, sample).lock();
+	return Reader(row_layout, window, sample).lock();
 }
 
 void
@@ -399,9 +401,9 @@ sample_leaf(Tree &tree, const Row &place, RowSet &rows)
 }
 
 std::vector<Tag>
-tags_against(const Shape &shape, const Row &row, const std::function<bool(Tag)> &is_locked)
+tags_against(const RowLayout &row_layout, const Row &row, const std::function<bool(Tag)> &is_locked)
 {
-	Writer writer(shape, row, is_locked);
+	Writer writer(row_layout, row, is_locked);
 	writer.follow(Chain::of_route(), Chain::of_spans(), 0, 0);
 	return std::move(writer.conflicts);
 }
@@ -409,15 +411,16 @@ tags_against(const Shape &shape, const Row &row, const std::function<bool(Tag)> 
 // Bisects each axis for the most that the metric's bound puts beyond the radius.
 // The bound is never given a NaN: a row with one is odd, or at no distance less than that.
 void
-narrow_to_radius(const Shape &shape, const BvtMetric &metric, double radius, BvtWindow &window)
+narrow_to_radius(const RowLayout &row_layout, const BvtMetric &metric, double radius,
+                 BvtWindow &window)
 {
 	std::array<Span, kMaxAxes> box;
-	for (int axis = 0; axis < shape.axes; axis++)
-		box[axis] = shape.kind[axis] == BVT_INTEGER
+	for (int axis = 0; axis < row_layout.axes; axis++)
+		box[axis] = row_layout.kind[axis] == BVT_INTEGER
 		                ? kWholeSpan
 		                : Span{bvt_from_real(-INFINITY), bvt_from_real(INFINITY)};
 
-	for (int axis = metric.axis; axis < unit_end(shape, metric.axis); axis++)
+	for (int axis = metric.axis; axis < unit_end(row_layout, metric.axis); axis++)
 	{
 		const Span all = box[axis];
 		const auto is_beyond = [&](Span span)

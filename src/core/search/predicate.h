@@ -20,15 +20,15 @@ using Sampler = std::function<void(const Row &place, RowSet &rows)>;
 void sample_leaf(Tree &tree, const Row &place, RowSet &rows);
 
 // What to lock before reading the window.  None if only a lock on everything will do.
-std::vector<Tag> tags_of(const Shape &shape, const Window &window, const Sampler &sample);
+std::vector<Tag> tags_of(const RowLayout &row_layout, const Window &window, const Sampler &sample);
 
 // The locked tags whose holders a new row conflicts with.  If the row lies in a
 // window whose tags are all locked, one of those is among them.
-std::vector<Tag> tags_against(const Shape &shape, const Row &row,
+std::vector<Tag> tags_against(const RowLayout &row_layout, const Row &row,
                               const std::function<bool(Tag)> &is_locked);
 
 // Narrows the window, but keeps each of its rows that is no farther than `radius`.
-void narrow_to_radius(const Shape &shape, const BvtMetric &metric, double radius,
+void narrow_to_radius(const RowLayout &row_layout, const BvtMetric &metric, double radius,
                       BvtWindow &window);
 
 } // namespace bvtree

@@ -55,7 +55,7 @@ Search::start(const Window &window, std::span<const BvtShare> shares, size_t whi
 		const uint32_t generation = forest_.generation();
 		forest_.reload();
 		if (forest_.generation() != generation)
-			throw Reshaped();
+			throw RowLayoutChanged();
 	}
 	prepare(shares[which].tree, window, scope_of(shares, which)).begin();
 }

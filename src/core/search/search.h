@@ -8,7 +8,7 @@
 namespace bvtree
 {
 
-// Each start ends the scan before it, and reads the root: only a start can throw Reshaped.
+// Each start ends the scan before it, and reads the root: only a start can throw RowLayoutChanged.
 class Search
 {
 public:

@@ -278,12 +278,12 @@ Walk::window_lies_in_hole(const Visit &visit) const
 	const Prefix region = visit.region();
 
 	// A small window mostly lies in one region, and then its own tells for every entry.
-	const Shape &shape = tree_.layout().shape;
-	if (shape.box_dimensions == 0)
+	const RowLayout &row_layout = tree_.layout().row_layout;
+	if (row_layout.box_dimensions == 0)
 	{
 		if (!around_window_)
 		{
-			Box whole = Box::everything(shape);
+			Box whole = Box::everything(row_layout);
 			window_.clip(whole);
 			around_window_.emplace(tree_.keys().region_around(whole, 64));
 		}

@@ -20,7 +20,7 @@ void
 WindowScan::prepare(const Window &window, Scope scope)
 {
 	walk_.start(window, std::move(scope));
-	rows_.reset(tree_.layout().shape);
+	rows_.reset(tree_.layout().row_layout);
 	next_row_ = 0;
 }
 

@@ -44,7 +44,7 @@ add_row(Relation relation, ItemPointer tid, Datum *values, bool *isnull, bool is
 	caller = MemoryContextSwitchTo(chunker->row_context);
 
 	/* The sample may have met no row.  There are then no workers. */
-	if (!chunker->index->has_shape)
+	if (!chunker->index->has_row_layout)
 		bvt_plan_for_row(chunker->index, values, isnull);
 	if (chunker->rows == 0)
 		bvt_start_runs(chunker->index->tree, chunker->memory);

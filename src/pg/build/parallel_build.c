@@ -226,7 +226,7 @@ lead(ParallelContext *context, Relation heap, BvtIndex *index, BvtChunkSink *nex
 BvtBuildCounts
 bvt_gather_chunks(Relation heap, BvtIndex *index, IndexInfo *info, int memory, BvtChunkSink *sink)
 {
-	int workers = index->has_shape ? plan_workers(heap, index->store.index, info) : 0;
+	int workers = index->has_row_layout ? plan_workers(heap, index->store.index, info) : 0;
 	SharedBuild settings = {RelationGetRelid(heap), RelationGetRelid(index->store.index),
 	                        info->ii_Concurrent, Max(1, memory / (workers + 1))};
 	ParallelContext *context;

@@ -118,14 +118,14 @@ bvt_learn_from_sample(Relation heap, BvtIndex *index, IndexInfo *info, double fi
 		AllocSetContextCreate(CurrentMemoryContext, "bvtree sample", ALLOCSET_DEFAULT_SIZES);
 	pg_prng_seed(&sampler.random, 0);
 
-	if (!index->has_shape)
+	if (!index->has_row_layout)
 	{
 		bvt_open_ballot(&sampler.ballot, index);
 		scan_sample(&sampler, vote);
 		if (sampler.rows > 0)
 			bvt_settle_plans(index, sampler.ballot.plans);
 	}
-	if (index->has_shape)
+	if (index->has_row_layout)
 	{
 		double share = scan_sample(&sampler, collect);
 

@@ -52,7 +52,7 @@ bvt_fail(BvtHost *host, BvtFailure failure, uint32_t block, const char *message)
 			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 			        errmsg("cannot add to index \"%s\": %s", name, message));
 			break;
-		case BVT_RESHAPED:
+		case BVT_ROW_LAYOUT_CHANGED:
 			ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 			        errmsg("could not read index \"%s\": %s", name, message),
 			        errhint("Try again."));

@@ -149,46 +149,47 @@ bvt_new_index(Relation relation)
 }
 
 static void
-lay_out_included(BvtIndex *index, BvtShape *shape)
+lay_out_included(BvtIndex *index, BvtRowLayout *row_layout)
 {
 	index->nulls_extra = -1;
 	for (int i = index->nkeys; i < index->desc->natts; i++)
 	{
 		index->columns[i].extra = -1;
-		if (!TupleDescAttr(index->desc, i)->attbyval || shape->extras + 2 > BVT_MAX_EXTRAS)
+		if (!TupleDescAttr(index->desc, i)->attbyval || row_layout->extras + 2 > BVT_MAX_EXTRAS)
 		{
-			shape->has_payload = true;
+			row_layout->has_payload = true;
 			continue;
 		}
 		if (index->nulls_extra < 0)
-			index->nulls_extra = shape->axes + shape->extras++;
-		index->columns[i].extra = shape->axes + shape->extras++;
+			index->nulls_extra = row_layout->axes + row_layout->extras++;
+		index->columns[i].extra = row_layout->axes + row_layout->extras++;
 	}
 }
 
 /* Of several columns of boxes, only the first is keyed by size and centre. */
 static void
-describe_axes(const BvtColumn *column, BvtShape *shape)
+describe_axes(const BvtColumn *column, BvtRowLayout *row_layout)
 {
 	const BvtType *type = column->type;
 
-	for (int axis = 0; axis < column->axes; axis++, shape->axes++)
+	for (int axis = 0; axis < column->axes; axis++, row_layout->axes++)
 	{
-		shape->kind[shape->axes] = type->kind;
-		shape->joined[shape->axes] = (type->unit_axes > 0 ? axis % type->unit_axes : axis) > 0;
+		row_layout->kind[row_layout->axes] = type->kind;
+		row_layout->joined[row_layout->axes] =
+			(type->unit_axes > 0 ? axis % type->unit_axes : axis) > 0;
 	}
 	if (type->has_extent && (type->plan_for == NULL || (column->plan & BVT_PLAN_GENERAL)) &&
-	    shape->box_dimensions == 0 && column->format > 1)
+	    row_layout->box_dimensions == 0 && column->format > 1)
 	{
-		shape->box_axis = column->axis;
-		shape->box_dimensions = (type->unit_axes > 0 ? type->unit_axes : column->axes) / 2;
+		row_layout->box_axis = column->axis;
+		row_layout->box_dimensions = (type->unit_axes > 0 ? type->unit_axes : column->axes) / 2;
 	}
 }
 
 bool
-bvt_lay_out(BvtIndex *index, const uint32 *plans, BvtShape *shape)
+bvt_lay_out(BvtIndex *index, const uint32 *plans, BvtRowLayout *row_layout)
 {
-	memset(shape, 0, sizeof(*shape));
+	memset(row_layout, 0, sizeof(*row_layout));
 	for (int i = 0; i < index->nkeys; i++)
 	{
 		BvtColumn *column = &index->columns[i];
@@ -196,24 +197,24 @@ bvt_lay_out(BvtIndex *index, const uint32 *plans, BvtShape *shape)
 
 		column->format = index->tree != NULL ? (int) bvt_format(index->tree) : BVT_FORMAT;
 		column->plan = type->plan_for != NULL ? plans[i] : type->axes;
-		shape->notes[i] = column->plan | column->variant << VARIANT_SHIFT;
+		row_layout->notes[i] = column->plan | column->variant << VARIANT_SHIFT;
 		column->axes = BVT_PLAN_AXES(column->plan);
-		column->axis = shape->axes;
-		if (column->axes == 0 || shape->axes + column->axes > BVT_MAX_AXES)
+		column->axis = row_layout->axes;
+		if (column->axes == 0 || row_layout->axes + column->axes > BVT_MAX_AXES)
 			return false;
-		describe_axes(column, shape);
-		shape->has_payload |= type->may_be_lossy;
+		describe_axes(column, row_layout);
+		row_layout->has_payload |= type->may_be_lossy;
 	}
 	for (int i = 0; i < index->nkeys; i++)
 	{
-		index->columns[i].extra = shape->axes + shape->extras;
-		shape->extras += index->columns[i].type->extras;
+		index->columns[i].extra = row_layout->axes + row_layout->extras;
+		row_layout->extras += index->columns[i].type->extras;
 	}
-	if (shape->extras > BVT_MAX_EXTRAS)
+	if (row_layout->extras > BVT_MAX_EXTRAS)
 		return false;
-	lay_out_included(index, shape);
+	lay_out_included(index, row_layout);
 	if (index->tree != NULL)
-		index->max_payload = bvt_max_payload(index->tree, shape);
+		index->max_payload = bvt_max_payload(index->tree, row_layout);
 	return true;
 }
 
@@ -233,26 +234,27 @@ adopt_variant(BvtColumn *column, uint32 note)
 
 /* Fails if the metapage does not match the columns. */
 static bool
-try_shape(BvtIndex *index)
+try_row_layout(BvtIndex *index)
 {
-	const BvtShape *stored = bvt_shape(index->tree);
-	BvtShape shape;
+	const BvtRowLayout *stored = bvt_row_layout(index->tree);
+	BvtRowLayout row_layout;
 
 	if (stored->axes == 0 && count_planned(index) > 0)
 		return true;
 	for (int i = 0; i < index->nkeys; i++)
 		adopt_variant(&index->columns[i], stored->notes[i]);
-	if (!bvt_lay_out(index, stored->notes, &shape) || memcmp(&shape, stored, sizeof(shape)) != 0)
+	if (!bvt_lay_out(index, stored->notes, &row_layout) ||
+	    memcmp(&row_layout, stored, sizeof(row_layout)) != 0)
 		return false;
-	index->has_shape = true;
+	index->has_row_layout = true;
 	index->generation = bvt_generation(index->tree);
 	return true;
 }
 
 static void
-adopt_shape(BvtIndex *index)
+adopt_row_layout(BvtIndex *index)
 {
-	if (!try_shape(index))
+	if (!try_row_layout(index))
 		bvt_report_corruption(index->store.index, BVT_META_BLOCK,
 		                      "the metapage does not match the index's columns");
 }
@@ -263,7 +265,7 @@ bvt_open_tree(BvtIndex *index)
 	index->tree = bvt_open(&index->store.host);
 	if (bvt_format(index->tree) == 1)
 		narrow_columns(index, 0);
-	adopt_shape(index);
+	adopt_row_layout(index);
 }
 
 BvtIndex *
@@ -281,7 +283,7 @@ bvt_open_if_readable(Relation relation)
 	BvtIndex *index = bvt_new_index(relation);
 
 	index->tree = bvt_open_if_sound(&index->store.host);
-	return index->tree != NULL && try_shape(index) ? index : NULL;
+	return index->tree != NULL && try_row_layout(index) ? index : NULL;
 }
 
 /* With one column the two keys would hardly differ. */
@@ -298,11 +300,11 @@ wanted_layout(const BvtIndex *index)
 void
 bvt_create_tree(BvtIndex *index)
 {
-	BvtShape shape = {0};
+	BvtRowLayout row_layout = {0};
 
 	if (count_planned(index) == 0)
-		bvt_lay_out(index, shape.notes, &shape);
-	bvt_create(&index->store.host, &shape, wanted_layout(index));
+		bvt_lay_out(index, row_layout.notes, &row_layout);
+	bvt_create(&index->store.host, &row_layout, wanted_layout(index));
 }
 
 /* The planned columns share alike the axes that the others leave. */
@@ -321,34 +323,34 @@ bvt_plan_column(const BvtIndex *index, int column, Datum value, bool isnull)
 void
 bvt_settle_plans(BvtIndex *index, const uint32 *plans)
 {
-	BvtShape shape;
+	BvtRowLayout row_layout;
 
-	if (!bvt_lay_out(index, plans, &shape))
+	if (!bvt_lay_out(index, plans, &row_layout))
 		elog(ERROR, "impossible plan for index \"%s\"",
 		     RelationGetRelationName(index->store.index));
-	bvt_settle_shape(index->tree, &shape);
-	adopt_shape(index);
+	bvt_settle_row_layout(index->tree, &row_layout);
+	adopt_row_layout(index);
 }
 
 bool
-bvt_index_has_shape(BvtIndex *index)
+bvt_index_has_row_layout(BvtIndex *index)
 {
-	if (!index->has_shape)
+	if (!index->has_row_layout)
 	{
 		bvt_reload(index->tree);
-		adopt_shape(index);
+		adopt_row_layout(index);
 	}
 	else
-		bvt_was_reshaped(index);
-	return index->has_shape;
+		bvt_row_layout_changed(index);
+	return index->has_row_layout;
 }
 
 bool
-bvt_was_reshaped(BvtIndex *index)
+bvt_row_layout_changed(BvtIndex *index)
 {
 	if (likely(index->generation == bvt_generation(index->tree)))
 		return false;
-	adopt_shape(index);
+	adopt_row_layout(index);
 	return true;
 }
 
@@ -360,5 +362,5 @@ bvt_start_all_rows(BvtIndex *index, BvtWindow *window)
 		window->axis[axis].hull = BVT_WHOLE_SPAN;
 	do
 		bvt_start_window(index->tree, window);
-	while (bvt_was_reshaped(index));
+	while (bvt_row_layout_changed(index));
 }

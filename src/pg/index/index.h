@@ -37,8 +37,8 @@ typedef struct BvtIndex
 	uint64 file; /* see bvt_file_id() */
 	TupleDesc desc;
 	int nkeys;
-	bool has_shape;    /* until it has, the tree is empty, and only the columns' types are set */
-	uint32 generation; /* of the shape that the columns are laid out for */
+	bool has_row_layout; /* until it has, the tree is empty, and only the columns' types are set */
+	uint32 generation;   /* of the row layout that the columns are laid out for */
 	size_t max_payload;
 	int nulls_extra;         /* a bit for each INCLUDE column that has an extra, or -1 */
 	BvtColumnSet decodable;  /* those whose datums the rows keep, as a rule */
@@ -65,16 +65,16 @@ extern void bvt_create_tree(BvtIndex *index);
 extern uint32 bvt_plan_column(const BvtIndex *index, int column, Datum value, bool isnull);
 extern void bvt_settle_plans(BvtIndex *index, const uint32 *plans);
 
-/* Places the columns, and gives the shape that follows.  Fails if the plans are impossible. */
-extern bool bvt_lay_out(BvtIndex *index, const uint32 *plans, BvtShape *shape);
+/* Places the columns, and gives the row layout that follows.  Fails if the plans are impossible. */
+extern bool bvt_lay_out(BvtIndex *index, const uint32 *plans, BvtRowLayout *row_layout);
 
 /* Looks again whether someone else has settled the plans. */
-extern bool bvt_index_has_shape(BvtIndex *index);
+extern bool bvt_index_has_row_layout(BvtIndex *index);
 
-/* Has the last call to the core met a new shape?  If so, lays the columns out for it. */
-extern bool bvt_was_reshaped(BvtIndex *index);
+/* Has the last call to the core met a new row layout?  If so, lays the columns out for it. */
+extern bool bvt_row_layout_changed(BvtIndex *index);
 
-/* Starts a window scan of an index that has a shape.  The window must outlive it. */
+/* Starts a window scan of an index that has a row layout.  The window must outlive it. */
 extern void bvt_start_all_rows(BvtIndex *index, BvtWindow *window);
 
 static inline uint64

@@ -130,11 +130,11 @@ static void
 plan_again(BvtIndex *index, const uint32 *plans)
 {
 	Converter converter = {.from = index, .to = *index};
-	BvtShape shape;
+	BvtRowLayout row_layout;
 
-	if (bvt_lay_out(&converter.to, plans, &shape))
-		bvt_reshape(index->tree, &shape, convert_row, &converter);
-	bvt_was_reshaped(index);
+	if (bvt_lay_out(&converter.to, plans, &row_layout))
+		bvt_change_row_layout(index->tree, &row_layout, convert_row, &converter);
+	bvt_row_layout_changed(index);
 }
 
 void
@@ -142,15 +142,15 @@ bvt_plan_for_row(BvtIndex *index, const Datum *values, const bool *isnull)
 {
 	BvtBallot ballot;
 
-	if (index->has_shape &&
+	if (index->has_row_layout &&
 	    !(bvt_is_young(index->tree) && wants_other_plans(index, values, isnull)))
 		return;
 	bvt_open_ballot(&ballot, index);
 	ballot.max_lead = RECENT_VOTES;
-	if (index->has_shape && !add_stored_votes(index, &ballot))
+	if (index->has_row_layout && !add_stored_votes(index, &ballot))
 		return;
 	bvt_vote(&ballot, values, isnull);
-	if (!index->has_shape)
+	if (!index->has_row_layout)
 		bvt_settle_plans(index, ballot.plans);
 	else if (has_other_plans(&ballot))
 		plan_again(index, ballot.plans);

@@ -8,7 +8,7 @@
 #include "pg/index/index.h"
 
 /*
- * As bvt_open_index(), but the handle may be an old one, and learn of a new shape only
+ * As bvt_open_index(), but the handle may be an old one, and learn of a new row layout only
  * when it is used.  If `may_fail`, gives null for a damaged metapage.
  */
 extern BvtIndex *bvt_borrow_index(Relation relation, bool may_fail);

@@ -68,7 +68,7 @@ has_row(BvtIndex *index, ItemPointer tid, const Datum *values, const bool *isnul
 	uint64_t spare[BVT_MAX_VALUES];
 	bool is_found;
 
-	if (!bvt_index_has_shape(index))
+	if (!bvt_index_has_row_layout(index))
 		return false;
 	do
 	{
@@ -76,7 +76,7 @@ has_row(BvtIndex *index, ItemPointer tid, const Datum *values, const bool *isnul
 		find_spare_bits(index, spare);
 		is_found = bvt_contains(index->tree, &buffer.row, spare,
 		                        bvt_can_ignore_killed(index->store.snapshot));
-	} while (bvt_was_reshaped(index));
+	} while (bvt_row_layout_changed(index));
 	return is_found;
 }
 
@@ -178,7 +178,7 @@ bvtree_check(PG_FUNCTION_ARGS)
 		check_tree_in_recovery(index);
 	else
 		bvt_check(index->tree);
-	if (bvt_index_has_shape(index) && bvt_shape(index->tree)->has_payload)
+	if (bvt_index_has_row_layout(index) && bvt_row_layout(index->tree)->has_payload)
 		check_payloads(index);
 	if (PG_GETARG_BOOL(1))
 		check_table(inspection.heap, index);

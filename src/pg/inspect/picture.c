@@ -30,7 +30,7 @@ dimensions_of(const BvtIndex *index)
 {
 	Dimensions all = {0};
 
-	for (int i = 0; i < index->nkeys && index->has_shape; i++)
+	for (int i = 0; i < index->nkeys && index->has_row_layout; i++)
 		for (int part = 0; part < bvt_drawn_axes(&index->columns[i]); part++)
 			all.axis[all.count++] = index->columns[i].axis + part;
 	return all;
@@ -102,8 +102,8 @@ sample_rows(BvtIndex *index, BvtPicture *picture, bool has_area)
 
 	pg_prng_seed(&random, 0);
 	bvt_start_window(index->tree, &window);
-	if (bvt_was_reshaped(index))
-		bvt_fail(&index->store.host, BVT_RESHAPED, 0, "its layout has just changed");
+	if (bvt_row_layout_changed(index))
+		bvt_fail(&index->store.host, BVT_ROW_LAYOUT_CHANGED, 0, "its layout has just changed");
 	while (bvt_next_in_window(index->tree, &row))
 	{
 		uint64 slot;
@@ -185,7 +185,7 @@ picture_of(FunctionCallInfo fcinfo, const text *tree)
 	picture.name = pstrdup(RelationGetRelationName(index->store.index));
 	picture.key = tree != NULL ? bvt_named_tree(index, tree) : BVT_BALANCED;
 	picture.is_one_of_two = bvt_layout(index->tree) == BVT_LAYOUT_BOTH;
-	picture.axes = index->has_shape ? bvt_shape(index->tree)->axes : 0;
+	picture.axes = index->has_row_layout ? bvt_row_layout(index->tree)->axes : 0;
 	choose_scales(fcinfo, index, &picture);
 	if (has_area)
 		set_area(&picture, PG_GETARG_BOX_P(AREA_ARGUMENT));

@@ -65,7 +65,7 @@ bvtree_layout(PG_FUNCTION_ARGS)
 	Datum values[] = {
 		Int32GetDatum(bvt_format(tree)),
 		CStringGetTextDatum(bvt_layouts[bvt_layout(tree)].string_val),
-		Int32GetDatum(bvt_shape(tree)->axes),
+		Int32GetDatum(bvt_row_layout(tree)->axes),
 	};
 
 	bvt_end_inspection(&inspection);

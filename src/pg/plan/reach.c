@@ -382,11 +382,11 @@ open_and_inquire(PlannerInfo *root, IndexPath *path, BvtReach *reach)
 
 	MemoryContextSwitchTo(caller);
 
-	/* A handle that lacks the shape is not kept, so that the next is opened afresh. */
-	if (index != NULL && !index->has_shape)
+	/* A handle that lacks the row layout is not kept, so that the next is opened afresh. */
+	if (index != NULL && !index->has_row_layout)
 		index = NULL;
 	inquire(root, path, index, scratch, reach);
-	if (index != NULL && !bvt_was_reshaped(index))
+	if (index != NULL && !bvt_row_layout_changed(index))
 		bvt_give_back(index);
 	MemoryContextDelete(scratch);
 	index_close(relation, NoLock);

@@ -19,7 +19,7 @@ struct BvtClauseList
 {
 	int axis;
 	int count;
-	bool has_shape; /* do its clauses fill only part of the window? */
+	bool has_refinement; /* do its clauses fill only part of the window? */
 	ListedClause items[FLEXIBLE_ARRAY_MEMBER];
 };
 
@@ -188,11 +188,11 @@ list_clauses(const BvtCondition *condition, int nclauses)
 
 	list->axis = condition->column->axis;
 	list->count = 0;
-	list->has_shape = nclauses > 1 && condition->column->axes > 1;
+	list->has_refinement = nclauses > 1 && condition->column->axes > 1;
 	for (const BvtClause *clause = condition->clauses; clause != NULL; clause = clause->next)
 	{
 		list->items[list->count++].clause = clause;
-		list->has_shape |= clause->touches != NULL;
+		list->has_refinement |= clause->touches != NULL;
 	}
 	if (list->count > 1)
 		qsort(list->items, list->count, sizeof(ListedClause), compare_clauses);
@@ -252,7 +252,7 @@ filter_touches(const BvtWindow *window, const BvtSpan *box, uint64_t flags)
 	{
 		const BvtClauseList *list = filter->conditions[i];
 
-		if (list->has_shape && !(flags & BVT_FLAGS(list->axis)) &&
+		if (list->has_refinement && !(flags & BVT_FLAGS(list->axis)) &&
 		    !condition_touches(list, box + list->axis))
 			return false;
 	}
@@ -290,7 +290,7 @@ add_operator(const BvtIndex *index, ScanKey key, BvtFilter *filter)
 	if (window_settles(condition, nclauses))
 		return;
 	filter->conditions[filter->nconditions] = list_clauses(condition, nclauses);
-	if (filter->conditions[filter->nconditions++]->has_shape)
+	if (filter->conditions[filter->nconditions++]->has_refinement)
 		filter->window.touches = filter_touches;
 }
 

@@ -83,7 +83,7 @@ bvt_start_claimed(IndexScanDesc scan, uint32 share)
 
 		nshares = bvt_divide_keys(tree, &state->filter.window, shares, MAX_SHARES);
 		if (nshares == 0)
-			return false; /* the window is of an old shape */
+			return false; /* the window is of an old row layout */
 		nshares = offer_shares(shared, shares, nshares);
 	}
 	if (share >= nshares)

@@ -57,10 +57,10 @@ static void
 add_row(IndexScanDesc scan, const BvtRow *row)
 {
 	BvtScan *state = scan->opaque;
-	const BvtShape *shape = bvt_shape(state->index->tree);
+	const BvtRowLayout *row_layout = bvt_row_layout(state->index->tree);
 	size_t head_size =
 		offsetof(WaitingRow, distances) + scan->numberOfOrderBys * sizeof(BvtDistance);
-	size_t values_size = (shape->axes + shape->extras) * sizeof(uint64);
+	size_t values_size = (row_layout->axes + row_layout->extras) * sizeof(uint64);
 	char *space =
 		MemoryContextAlloc(state->search_context, head_size + values_size + row->payload_size);
 	WaitingRow *copy = (WaitingRow *) space;

@@ -159,13 +159,13 @@ start_search(IndexScanDesc scan)
 	state->index->store.snapshot = scan->xs_snapshot;
 
 	/* The lock must come before the look that finds the index empty. */
-	if (!state->index->has_shape)
+	if (!state->index->has_row_layout)
 		PredicateLockRelation(scan->indexRelation, scan->xs_snapshot);
-	if (!bvt_index_has_shape(state->index))
+	if (!bvt_index_has_row_layout(state->index))
 		return false;
 	do
 		has_started = try_search(scan, share, kept_pages);
-	while (bvt_was_reshaped(state->index));
+	while (bvt_row_layout_changed(state->index));
 	return has_started;
 }
 

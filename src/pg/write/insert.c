@@ -59,7 +59,7 @@ bvtinsert(Relation relation, Datum *values, bool *isnull, ItemPointer tid, Relat
 	do
 		bvt_form_row(index, tid, values, isnull, &buffer);
 	while (!bvt_insert(index->tree, &buffer.row, &trees_done, bvt_row_is_gone, heap) &&
-	       bvt_was_reshaped(index));
+	       bvt_row_layout_changed(index));
 
 	if (IsolationIsSerializable())
 		check_for_readers(index, &buffer.row);

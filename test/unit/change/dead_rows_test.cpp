@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "core/change/insert.h"
-#include "core/change/reshape.h"
+#include "core/change/layout_change.h"
 #include "core/inspect/statistics.h"
 #include "unit/settings.h"
 
@@ -35,7 +35,7 @@ protected:
 
 	static size_t count(World &world, bool ignores_killed)
 	{
-		RandomWindow window(world.ledger.shape);
+		RandomWindow window(world.ledger.row_layout);
 		window.skip_dead(ignores_killed);
 		WindowScan scan(world.client.tree);
 		scan.start(window.view());
@@ -48,9 +48,9 @@ protected:
 
 TEST_F(DeadRowsTest, StayKilledThroughSplitsButStayUntilPruned)
 {
-	for (const char *shape : {"Rr", "Rrrr", "IRrI+*"})
+	for (const char *row_layout : {"Rr", "Rrrr", "IRrI+*"})
 	{
-		World world({shape});
+		World world({row_layout});
 		world.client.insert(kRows);
 		kill_all(world);
 		EXPECT_EQ(count(world, true), 0U);
@@ -144,7 +144,8 @@ TEST_F(DeadRowsTest, AreOnAKnownLeafWhenTheyAreMeasured)
 			return RandomRuler::rank(ordering, row);
 		}
 		const NearestScan *scan = nullptr;
-	} ruler(world.ledger.shape, world.client.random, world.ledger.landmarks(world.client.random));
+	} ruler(world.ledger.row_layout, world.client.random,
+	        world.ledger.landmarks(world.client.random));
 	ruler.scan = &scan;
 	scan.start(Window(), ruler.metric(), ruler);
 	Row row;
@@ -152,7 +153,7 @@ TEST_F(DeadRowsTest, AreOnAKnownLeafWhenTheyAreMeasured)
 	EXPECT_TRUE(scan.next(row, distance));
 }
 
-TEST_F(DeadRowsTest, GoUnmarkedInARootOfAnotherShape)
+TEST_F(DeadRowsTest, GoUnmarkedInARootOfAnotherRowLayout)
 {
 	World world({});
 	world.client.insert(20);
@@ -161,7 +162,7 @@ TEST_F(DeadRowsTest, GoUnmarkedInARootOfAnotherShape)
 
 	Forest other(world.store);
 	const auto first_axis = [](Row row) { return std::optional(row); };
-	ASSERT_TRUE(reshape(other, parse_shape("R"), first_axis));
+	ASSERT_TRUE(change_row_layout(other, parse_row_layout("R"), first_axis));
 	const uint64_t writes = world.store.writes;
 	killer.end_scan();
 	EXPECT_EQ(world.store.writes, writes);

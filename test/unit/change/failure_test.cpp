@@ -100,7 +100,7 @@ TEST_P(Failure, OfAnyCallInAScan)
 		EXPECT_GT(fail_each_call(world, std::mem_fn(scan)), 2);
 }
 
-INSTANTIATE_TEST_SUITE_P(Shapes, Failure, ::testing::Values("Rr", "IRrI+*"));
+INSTANTIATE_TEST_SUITE_P(RowLayouts, Failure, ::testing::Values("Rr", "IRrI+*"));
 
 } // namespace
 } // namespace bvtree::testing

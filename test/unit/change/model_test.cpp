@@ -76,7 +76,7 @@ TEST(Model, AnyOperationsOnTinyPages)
 	EXPECT_TRUE(rc::check(property));
 }
 
-class EveryShape : public ::testing::TestWithParam<size_t>
+class EveryRowLayout : public ::testing::TestWithParam<size_t>
 {
 protected:
 	static void run(const Limits &limits, int rows, int operations)
@@ -85,8 +85,8 @@ protected:
 		{
 			Random random(seed + 1000 * GetParam());
 			const Setting setting =
-				with_some_keys({kShapes[GetParam()], static_cast<Pattern>(seed % kPatterns), limits,
-			                    seed + 1000 * GetParam()},
+				with_some_keys({kRowLayouts[GetParam()], static_cast<Pattern>(seed % kPatterns),
+			                    limits, seed + 1000 * GetParam()},
 			                   random);
 			SCOPED_TRACE(setting.name());
 			World world(setting);
@@ -109,18 +109,18 @@ protected:
 	}
 };
 
-TEST_P(EveryShape, OnTinyPages)
+TEST_P(EveryRowLayout, OnTinyPages)
 {
 	run({.leaf_rows = 4, .directory_entries = 14}, 300, 5);
 }
 
-TEST_P(EveryShape, OnRealPages)
+TEST_P(EveryRowLayout, OnRealPages)
 {
-	const Shape shape = parse_shape(kShapes[GetParam()]);
-	run({}, 6000 / (shape.axes + shape.extras + 4 * shape.has_payload) + 200, 3);
+	const RowLayout row_layout = parse_row_layout(kRowLayouts[GetParam()]);
+	run({}, 6000 / (row_layout.axes + row_layout.extras + 4 * row_layout.has_payload) + 200, 3);
 }
 
-INSTANTIATE_TEST_SUITE_P(Model, EveryShape, ::testing::Range(size_t{0}, kShapes.size()));
+INSTANTIATE_TEST_SUITE_P(Model, EveryRowLayout, ::testing::Range(size_t{0}, kRowLayouts.size()));
 
 } // namespace
 } // namespace bvtree::testing

@@ -175,7 +175,7 @@ play(int runs, const Plan &plan, const std::function<void(Setting &)> &adjust = 
 	{
 		Setting setting = tiny_setting(seed * 1000 + seed % 2 + 2 * plan.initial_rows,
 		                               plan.initial_rows + plan.inserts * 2);
-		setting.shape = seed % 2 == 1 ? setting.shape : "Rr";
+		setting.row_layout = seed % 2 == 1 ? setting.row_layout : "Rr";
 		if (adjust)
 			adjust(setting);
 		EXPECT_NO_THROW(Play(setting, plan).run(events)) << setting.name();
@@ -213,7 +213,7 @@ TEST(Schedule, BoxesInTwoTrees)
 	expect_every_change(play(6, {.initial_rows = 150, .inserts = 80, .share_killed = 0.4},
 	                         [](Setting &setting)
 	                         {
-								 setting.shape = "IBrrr";
+								 setting.row_layout = "IBrrr";
 								 setting.layout = BVT_LAYOUT_BOTH;
 								 setting.format = BVT_FORMAT;
 							 }));
@@ -222,7 +222,7 @@ TEST(Schedule, BoxesInTwoTrees)
 TEST(Schedule, ManyColumns)
 {
 	expect_every_change(play(10, {.initial_rows = 150, .inserts = 80, .share_killed = 0.4},
-	                         [](Setting &setting) { setting.shape = "IRrIIiRI+*"; }));
+	                         [](Setting &setting) { setting.row_layout = "IRrIIiRI+*"; }));
 }
 
 // Beyond 16 axes boxes are stored rounded, and beyond 8 their flags are shared.
@@ -231,7 +231,7 @@ TEST(Schedule, ManyAxesWithFlags)
 	expect_every_change(play(6, {.initial_rows = 150, .inserts = 80, .share_killed = 0.4},
 	                         [](Setting &setting)
 	                         {
-								 setting.shape = "IRrIIiRIRrrrIIIIRrI++*";
+								 setting.row_layout = "IRrIIiRIRrrrIIIIRrI++*";
 								 setting.pattern = setting.seed / 1000 % 3 == 0
 		                                               ? Pattern::kClusters
 		                                               : Pattern::kMagnitudes;

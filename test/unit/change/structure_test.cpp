@@ -18,9 +18,9 @@ namespace
 class Structure : public ::testing::TestWithParam<int>
 {
 protected:
-	static Setting setting(const Limits &limits, const char *shape = "Rr")
+	static Setting setting(const Limits &limits, const char *row_layout = "Rr")
 	{
-		return {shape, static_cast<Pattern>(GetParam()), limits, GetParam() + 10U};
+		return {row_layout, static_cast<Pattern>(GetParam()), limits, GetParam() + 10U};
 	}
 
 	static BvtStats expect_well_shaped(World &world, double least_mean_fill)
@@ -113,9 +113,9 @@ TEST_P(Structure, OnRealPages)
 // Directory pages are then bounded by their bytes, and long regions count.
 TEST_P(Structure, WithFullSizedDirectories)
 {
-	for (const char *shape : {"Rr", "Rrrrrrrrrrrrrrrr"})
+	for (const char *row_layout : {"Rr", "Rrrrrrrrrrrrrrrr"})
 	{
-		World world(setting({.leaf_rows = 3}, shape));
+		World world(setting({.leaf_rows = 3}, row_layout));
 		world.client.build(1000, 1);
 		world.client.insert(1000);
 		EXPECT_GE(expect_well_shaped(world, 0.5).height, 3);
@@ -148,21 +148,21 @@ TEST(Height, IsRefusedBeforeSplitsCouldGoOnForEver)
 
 // A split leaves a third of a page on either side, less what it elevates.  Suppose that
 // every directory page stayed at a quarter, with the longest regions, over leaves of one row.
-TEST(Height, LimitIsBeyondABillionRowsOfAnyShape)
+TEST(Height, LimitIsBeyondABillionRowsOfAnyRowLayout)
 {
-	for (const std::string &shape : kShapes)
+	for (const std::string &row_layout : kRowLayouts)
 	{
-		World world({.shape = shape, .limits = {}, .layout = BVT_LAYOUT_BOTH});
+		World world({.row_layout = row_layout, .limits = {}, .layout = BVT_LAYOUT_BOTH});
 		for (const Tree &tree : world.client.forest.trees())
 		{
 			const Layout &layout = tree.layout();
 			const int bits = tree.keys().max_key_bits();
-			EXPECT_LE(bits, kMaxKeyBits) << shape;
+			EXPECT_LE(bits, kMaxKeyBits) << row_layout;
 			int height = 1;
 			for (double rows = 1; rows < 1e9; height++)
 				rows *= static_cast<double>(entry_space(layout)) /
 				        static_cast<double>(entry_size(layout, height, bits)) / 4;
-			EXPECT_NO_THROW(tree.require_height(height + 1)) << shape << ", " << height;
+			EXPECT_NO_THROW(tree.require_height(height + 1)) << row_layout << ", " << height;
 			EXPECT_THROW(tree.require_height(kMaxHeight + 1), LimitExceeded);
 		}
 	}
@@ -174,8 +174,8 @@ TEST(Build, FillsLeavesWithEvenlySpreadPoints)
 	for (int rows = 20000; rows < 40000; rows += rows / 6)
 	{
 		World world({.limits = {}, .seed = static_cast<uint64_t>(rows)});
-		RowSet all(world.ledger.shape);
-		RowSet sample(world.ledger.shape);
+		RowSet all(world.ledger.row_layout);
+		RowSet sample(world.ledger.row_layout);
 		for (int i = 0; i < rows; i++)
 		{
 			all.add(world.ledger.source.next());
@@ -188,14 +188,14 @@ TEST(Build, FillsLeavesWithEvenlySpreadPoints)
 	}
 }
 
-TEST(Shape, IsSettledByTheFirstUser)
+TEST(RowLayout, IsSettledByTheFirstUser)
 {
 	MemoryStore store;
 	Forest::create(store, {}, BVT_LAYOUT_LEADING);
 	Forest first(store);
 	Forest second(store);
-	first.settle_shape(parse_shape("Rrr"));
-	second.settle_shape(parse_shape("Rr"));
+	first.settle_row_layout(parse_row_layout("Rrr"));
+	second.settle_row_layout(parse_row_layout("Rr"));
 	EXPECT_EQ(second.layout().axes(), 3);
 
 	const OwnedRow row = RowSource(second.layout(), Pattern::kUniform, 1).next();

@@ -210,7 +210,7 @@ TEST_F(Check, EveryBoxOnARowsPathCoversIt)
 	for (int level = 1; level < node(kRootBlock).level; level++)
 	{
 		const Place place = places(level).back();
-		edit_entry(place, [&](Entry &entry) { entry.box = Box(layout().shape); });
+		edit_entry(place, [&](Entry &entry) { entry.box = Box(layout().row_layout); });
 		expect_report({place.entry.child},
 		              "a row lies outside the box of a page on its search path");
 		store = intact;
@@ -306,7 +306,7 @@ TEST_F(Check, MetapageCanBeDecoded)
 	edit_at<uint32_t>(kMetaBlock, sizeof(MetaHeader), [](uint32_t &kind) { kind = 7; });
 	expect_report({kMetaBlock}, "an axis has an impossible map");
 	edit_at<MetaHeader>(kMetaBlock, 0, [](MetaHeader &meta) { meta.is_fitted = 0; });
-	expect_report({kMetaBlock}, "the metapage's shape is impossible");
+	expect_report({kMetaBlock}, "the metapage's row layout is impossible");
 	resize(kMetaBlock, sizeof(MetaHeader));
 	expect_report({kMetaBlock}, "the tree has grown, but its axes have no maps");
 	edit_at<MetaHeader>(kMetaBlock, 0, [](MetaHeader &meta) { meta.format++; });
@@ -344,7 +344,7 @@ TEST(BusyCheck, ReadsLeavesWithoutTheStructureLock)
 {
 	constexpr Limits kLimits{.leaf_rows = 16};
 	BusyStore store;
-	Forest::create(store, parse_shape("RI"), BVT_LAYOUT_BOTH);
+	Forest::create(store, parse_row_layout("RI"), BVT_LAYOUT_BOTH);
 	Forest checked(store, kLimits);
 	Ledger ledger(checked.layout(), Pattern::kUniform, 1);
 	Client client(store, kLimits, ledger, 1);

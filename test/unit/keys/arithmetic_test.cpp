@@ -17,15 +17,17 @@ class Trial
 {
 public:
 	explicit Trial(uint64_t seed)
-		: random(seed), setting(with_some_keys({.shape = kShapes[seed % kShapes.size()]}, random)),
-		  layout{parse_shape(setting.shape), MemoryStore::kDefaultCapacity, setting.limits,
-	             setting.format}
+		: random(seed),
+		  setting(with_some_keys({.row_layout = kRowLayouts[seed % kRowLayouts.size()]}, random)),
+		  layout{parse_row_layout(setting.row_layout), MemoryStore::kDefaultCapacity,
+	             setting.limits, setting.format}
 	{
 		for (int axis = 0; axis < layout.axes(); axis++)
-			anchors_[axis] = random.chance(0.5) && axis > 0 && layout.shape.joined[axis] != 0
+			anchors_[axis] = random.chance(0.5) && axis > 0 && layout.row_layout.joined[axis] != 0
 			                     ? anchors_[axis - 1]
-			                     : random.coordinate(layout.shape.kind[axis]);
-		maps.fit(layout.shape, rows(1 + random.below(40), random.chance(0.6) ? 0 : random.unit()));
+			                     : random.coordinate(layout.row_layout.kind[axis]);
+		maps.fit(layout.row_layout,
+		         rows(1 + random.below(40), random.chance(0.6) ? 0 : random.unit()));
 		keys.reset(layout, maps,
 		           setting.layout == BVT_LAYOUT_BALANCED ? BVT_BALANCED : BVT_LEADING);
 	}
@@ -34,7 +36,7 @@ public:
 	uint64_t coordinate(int axis, double wild)
 	{
 		if (random.chance(wild))
-			return random.coordinate(layout.shape.kind[axis]);
+			return random.coordinate(layout.row_layout.kind[axis]);
 		const uint64_t ulps = random.word() & low_bits(random.chance(0.8) ? 2 : random.below(60));
 		const uint64_t anchor = anchors_[axis];
 		return random.chance(0.5) ? anchor + std::min(ulps, ~anchor)
@@ -43,7 +45,7 @@ public:
 
 	RowSet rows(int count, double wild)
 	{
-		RowSet made(layout.shape);
+		RowSet made(layout.row_layout);
 		std::array<uint64_t, BVT_MAX_VALUES> values{};
 		for (int i = 0; i < count; i++)
 		{
@@ -79,7 +81,7 @@ for_each_trial(int count, const std::function<void(Trial &)> &property)
 bool
 is_nan(const Layout &layout, int axis, uint64_t coordinate)
 {
-	return layout.shape.kind[axis] == BVT_REAL && std::isnan(bvt_to_real(coordinate));
+	return layout.row_layout.kind[axis] == BVT_REAL && std::isnan(bvt_to_real(coordinate));
 }
 
 TEST(Arithmetic, EveryFittedMapIsMonotonic)
@@ -109,7 +111,7 @@ TEST(Arithmetic, ARowLiesInTheCellOfEachPrefixOfItsKey)
 					   const Key key = trial.keys.key_of(rows[0]);
 					   for (int bits = 0; bits <= key.bits(); bits += 1 + bits / 64)
 					   {
-						   Box box = Box::everything(trial.layout.shape);
+						   Box box = Box::everything(trial.layout.row_layout);
 						   trial.keys.confine(box, Key(key, bits));
 						   demand(box.covers(rows[0]), "the row lies outside a cell");
 					   }
@@ -186,7 +188,7 @@ TEST(Arithmetic, ABoxCoversNoRowThatIsLongerThanItsExtent)
 		box.add(row);
 		return covered;
 	};
-	Box box(parse_shape("Brrr"));
+	Box box(parse_row_layout("Brrr"));
 	EXPECT_FALSE(is_covered(box, 0, 1));
 	EXPECT_FALSE(is_covered(box, 8, 9));
 	EXPECT_TRUE(is_covered(box, 4, 4.5));
@@ -212,15 +214,15 @@ TEST(Arithmetic, ABoundNeverExceedsADistance)
 	               {
 					   const Layout &layout = trial.layout;
 					   const RowSet rows = trial.rows(6, trial.random.unit());
-					   RandomRuler ruler(layout.shape, trial.random,
+					   RandomRuler ruler(layout.row_layout, trial.random,
 		                                 [&](int axis) { return trial.coordinate(axis, 0.3); });
 					   SlotQueue slots;
 
 					   Image leaf = *pack_leaf(layout, 0, rows, rows.all());
 					   const size_t leaf_size = leaf.size();
 					   leaf.resize(leaf_size + PageStore::kSlack);
-					   slots.fill(Leaf(layout, {1, {leaf.data(), leaf_size}}), RowSet(layout.shape),
-		                          Window(), ruler.metric());
+					   slots.fill(Leaf(layout, {1, {leaf.data(), leaf_size}}),
+		                          RowSet(layout.row_layout), Window(), ruler.metric());
 					   demand_sound_bounds(slots, ruler, rows);
 
 					   std::vector<Entry> entries;

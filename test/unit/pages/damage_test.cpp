@@ -162,14 +162,14 @@ TEST_P(Damage, RegionCutShort)
 	}
 	catch (const Corrupt &fault)
 	{
-		// With the wider shape an entry moves first, and so the root is verified.
-		EXPECT_STREQ(fault.what(), ledger.shape.axes == 2
+		// With the wider row layout an entry moves first, and so the root is verified.
+		EXPECT_STREQ(fault.what(), ledger.row_layout.axes == 2
 		                               ? "two searches disagree on the leaf of a key"
 		                               : "a region has stray bits");
 	}
 }
 
-INSTANTIATE_TEST_SUITE_P(Shapes, Damage, ::testing::Values("Rr", "IIIIIIIIRrrrrrrrr+*"));
+INSTANTIATE_TEST_SUITE_P(RowLayouts, Damage, ::testing::Values("Rr", "IIIIIIIIRrrrrrrrr+*"));
 
 // A short, blind run of what test/fuzz does with guidance.
 TEST(Fuzz, RandomScripts)

@@ -19,7 +19,7 @@ class Cursor
 {
 public:
 	explicit Cursor(World &world)
-		: window_(world.ledger.shape), tally_(world.ledger, window_), scan_(world.client.tree)
+		: window_(world.ledger.row_layout), tally_(world.ledger, window_), scan_(world.client.tree)
 	{
 		scan_.start(window_.view());
 		fetch(1 + world.client.random.below(1 + world.ledger.living() / 2));
@@ -84,7 +84,7 @@ TEST(Cursors, KeptPagesServeThroughAnyChanges)
 		WindowScan scan(world.client.tree);
 		for (int turn = 0; turn < 60; turn++)
 		{
-			RandomWindow window(world.ledger.shape);
+			RandomWindow window(world.ledger.row_layout);
 			window.keep_pages(1000);
 			window.narrow(world.client.random, world.ledger.landmarks(world.client.random));
 			Tally tally(world.ledger, window, snapshot);
@@ -127,7 +127,7 @@ rows_about_to_sink(Tree &tree, const Row &row)
 	const Path path(tree, row, Mode::kShare);
 	const auto steps = path.steps();
 	const Leaf leaf(tree.layout(), path.leaf());
-	RowSet rows(tree.layout().shape);
+	RowSet rows(tree.layout().row_layout);
 	if (steps.size() > 2 && steps[0].holder != steps[1].child &&
 	    steps[1].holder != steps[2].child && leaf.rows() == tree.layout().limits.leaf_rows)
 		leaf.read_all(rows);

@@ -1,4 +1,4 @@
-// Searches read few pages, whichever columns they name and whatever shape their window has.
+// Searches read few pages, whichever columns they name and whatever row layout their window has.
 #include <gtest/gtest.h>
 
 #include "core/inspect/statistics.h"
@@ -12,9 +12,9 @@ namespace
 class PagesRead : public ::testing::TestWithParam<bool>
 {
 protected:
-	void fill(const char *shape, BvtLayout layout)
+	void fill(const char *row_layout, BvtLayout layout)
 	{
-		world_.emplace(Setting{shape, Pattern::kUniform, {.leaf_rows = 20}, 1, layout});
+		world_.emplace(Setting{row_layout, Pattern::kUniform, {.leaf_rows = 20}, 1, layout});
 		if (GetParam())
 			world_->client.build(kRows, 1);
 		else
@@ -46,7 +46,7 @@ protected:
 	{
 		const uint64_t before = world_->store.reads;
 		Search search(world_->client.forest);
-		search.start({window, world_->ledger.shape.axes});
+		search.start({window, world_->ledger.row_layout.axes});
 		int found = 0;
 		for (Row row; search.window_scan().next(row);)
 			found++;
@@ -81,7 +81,7 @@ TEST_P(PagesRead, TwoTreesHaveTheBestOfBoth)
 	}
 }
 
-TEST_P(PagesRead, AShapeIsNotItsBoundingBox)
+TEST_P(PagesRead, ARefinementIsNotItsBoundingBox)
 {
 	fill("Rr", BVT_LAYOUT_LEADING);
 	BvtWindow diagonal = middle({}, 0);

@@ -12,10 +12,10 @@ namespace
 {
 
 bool
-conflicts(const Shape &shape, const std::vector<Tag> &locked, const Row &row)
+conflicts(const RowLayout &row_layout, const std::vector<Tag> &locked, const Row &row)
 {
 	const auto is_locked = [&](Tag tag) { return std::ranges::count(locked, tag) > 0; };
-	return locked.empty() || !tags_against(shape, row, is_locked).empty();
+	return locked.empty() || !tags_against(row_layout, row, is_locked).empty();
 }
 
 Sampler
@@ -39,20 +39,20 @@ window_of(std::initializer_list<Span> spans)
 	return window;
 }
 
-// Calls the function several times for each shape and pattern, with some rows in the ledger.
+// Calls the function several times for each row layout and pattern, with some rows in the ledger.
 void
 for_each_ledger(const std::function<void(Ledger &, Random &)> &function)
 {
-	for (const std::string &letters : kShapes)
+	for (const std::string &letters : kRowLayouts)
 		for (int seed = 0; seed < seeds(kPatterns); seed++)
 		{
 			SCOPED_TRACE(letters + ", seed " + std::to_string(seed));
-			Ledger ledger({parse_shape(letters), MemoryStore::kDefaultCapacity, {}},
+			Ledger ledger({parse_row_layout(letters), MemoryStore::kDefaultCapacity, {}},
 			              static_cast<Pattern>(seed % kPatterns), seed);
 			for (int i = 0; i < 20; i++)
 				ledger.announce();
 			Random random(seed * 100 + letters.size());
-			for (int i = 0; i < (ledger.shape.axes <= 4 ? 12 : 2); i++)
+			for (int i = 0; i < (ledger.row_layout.axes <= 4 ? 12 : 2); i++)
 				function(ledger, random);
 		}
 }
@@ -63,14 +63,14 @@ TEST(Predicate, NoRowOfAWindowEscapes)
 	for_each_ledger(
 		[&](Ledger &ledger, Random &random)
 		{
-			RandomWindow window(ledger.shape);
+			RandomWindow window(ledger.row_layout);
 			window.narrow(random, ledger.landmarks(random));
 			const std::vector<Tag> locked =
-				tags_of(ledger.shape, window.view(), one_of(ledger, random));
+				tags_of(ledger.row_layout, window.view(), one_of(ledger, random));
 			for (const Ledger::Fate &fate : ledger.fates())
 				if (!locked.empty() && window.holds(fate.row))
 				{
-					ASSERT_TRUE(conflicts(ledger.shape, locked, fate.row));
+					ASSERT_TRUE(conflicts(ledger.row_layout, locked, fate.row));
 					tested++;
 				}
 		});
@@ -89,7 +89,7 @@ TEST(Predicate, NoRowEscapesAnOpenWindow)
 			{
 				BvtWindow window = window_of({});
 				window.flags = row.flags;
-				for (int axis = 0; axis < ledger.shape.axes; axis++)
+				for (int axis = 0; axis < ledger.row_layout.axes; axis++)
 				{
 					const uint64_t at = row.values[axis];
 					const uint64_t near = random.chance(0.3) ? at : landmark(axis);
@@ -98,10 +98,10 @@ TEST(Predicate, NoRowEscapesAnOpenWindow)
 					else
 						window.axis[axis].hull.hi = std::max(at, near);
 				}
-				ASSERT_TRUE(conflicts(
-					ledger.shape,
-					tags_of(ledger.shape, {window, ledger.shape.axes}, one_of(ledger, random)),
-					row));
+				ASSERT_TRUE(conflicts(ledger.row_layout,
+			                          tags_of(ledger.row_layout, {window, ledger.row_layout.axes},
+			                                  one_of(ledger, random)),
+			                          row));
 			}
 		});
 }
@@ -112,16 +112,16 @@ TEST(Predicate, ABallKeepsTheRowsWithinIt)
 	for_each_ledger(
 		[&](Ledger &ledger, Random &random)
 		{
-			RandomRuler ruler(ledger.shape, random, ledger.landmarks(random));
+			RandomRuler ruler(ledger.row_layout, random, ledger.landmarks(random));
 			const std::optional<double> radius =
 				ruler.distance(0, ledger.fates()[random.below(ledger.fates().size())].row);
 			if (!radius || !std::isfinite(*radius))
 				return;
 			BvtWindow window = window_of({});
 			window.flags = ~uint64_t{0};
-			narrow_to_radius(ledger.shape, ruler.metric(), *radius, window);
+			narrow_to_radius(ledger.row_layout, ruler.metric(), *radius, window);
 			for (const Ledger::Fate &fate : ledger.fates())
-				if (!Window(window, ledger.shape.axes).admits(fate.row))
+				if (!Window(window, ledger.row_layout.axes).admits(fate.row))
 				{
 					ASSERT_FALSE(ruler.distance(0, fate.row).value_or(NAN) <= *radius);
 					left_out++;
@@ -138,8 +138,8 @@ protected:
 
 	void lock(const std::string &letters, const BvtWindow &window, std::vector<uint64_t> usual = {})
 	{
-		shape_ = parse_shape(letters);
-		locked_ = tags_of(shape_, {window, shape_.axes},
+		row_layout_ = parse_row_layout(letters);
+		locked_ = tags_of(row_layout_, {window, row_layout_.axes},
 		                  [&](const Row &, RowSet &rows)
 		                  {
 							  if (!usual.empty())
@@ -150,11 +150,11 @@ protected:
 
 	bool meets(std::vector<uint64_t> values, uint64_t flags = 0) const
 	{
-		return conflicts(shape_, locked_, {1, flags, values.data(), nullptr, 0});
+		return conflicts(row_layout_, locked_, {1, flags, values.data(), nullptr, 0});
 	}
 
 private:
-	Shape shape_{};
+	RowLayout row_layout_{};
 	std::vector<Tag> locked_;
 };
 

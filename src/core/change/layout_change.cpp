@@ -1,4 +1,4 @@
-#include "core/change/reshape.h"
+#include "core/change/layout_change.h"
 
 #include <list>
 
@@ -12,7 +12,7 @@ namespace
 {
 
 // One row can widen a column for all.  So the newest rows, which asked for the
-// shape and are unlike the rest, stay loose if they must.
+// row layout and are unlike the rest, stay loose if they must.
 std::optional<Image>
 pack_root(const Layout &layout, uint32_t version, const RowSet &rows)
 {
@@ -32,12 +32,12 @@ pack_root(const Layout &layout, uint32_t version, const RowSet &rows)
 std::optional<Image>
 converted_root(const Tree &tree, const Page &root, const Layout &layout, const Conversion &convert)
 {
-	RowSet old(tree.layout().shape);
+	RowSet old(tree.layout().row_layout);
 	Leaf(tree.layout(), root).read_all(old);
 	std::vector<uint32_t> by_age = old.all();
 	std::ranges::sort(by_age, {}, [&](uint32_t row) { return old[row].tid; });
 
-	RowSet rows(layout.shape);
+	RowSet rows(layout.row_layout);
 	for (const uint32_t at : by_age)
 	{
 		const std::optional<Row> row = convert(old[at]);
@@ -51,10 +51,10 @@ converted_root(const Tree &tree, const Page &root, const Layout &layout, const C
 } // namespace
 
 bool
-reshape(Forest &forest, const Shape &shape, const Conversion &convert)
+change_row_layout(Forest &forest, const RowLayout &row_layout, const Conversion &convert)
 {
 	Layout layout = forest.layout();
-	layout.shape = shape;
+	layout.row_layout = row_layout;
 	if (forest.is_fitted() || layout.format == 1)
 		return false;
 
@@ -89,7 +89,7 @@ reshape(Forest &forest, const Shape &shape, const Conversion &convert)
 			rewrites.push_back({&page, images[rewrites.size()]});
 		}
 		const PageLock meta(store, kMetaBlock, Mode::kExclusive);
-		const std::optional<Image> image = forest.reshaped_meta(*meta, shape);
+		const std::optional<Image> image = forest.meta_with_row_layout(*meta, row_layout);
 		if (!image)
 			return false;
 		rewrites.push_back({&*meta, *image});
