@@ -16,7 +16,7 @@
 #include "core/base/metric.h"
 
 #define BVT_TYPE_PROC 1
-#define BVT_OPTIONS_PROC 2 /* optional; see BvtType.plan_for */
+#define BVT_OPTIONS_PROC 2 /* optional; see BvtType.choose_axes */
 
 typedef struct BvtType BvtType;
 
@@ -27,18 +27,18 @@ typedef struct BvtColumn
 	Oid input;  /* the SQL type of its operator class */
 	Oid actual; /* the same, but if that is polymorphic, the type that it stands for */
 	Oid collation;
-	int format;  /* the index's */
-	int variant; /* see BvtType.variants */
-	uint32 plan; /* see BvtType.plan_for */
+	int format;    /* the index's */
+	int variant;   /* see BvtType.variants */
+	uint32 choice; /* see BvtType.choose_axes */
 	int axes;
 	int axis;  /* where its coordinates start among a row's values */
 	int extra; /* and its extras */
 } BvtColumn;
 
-#define BVT_PLAN_AXES(plan) ((int) ((plan) % 256))
+#define BVT_CHOICE_AXES(choice) ((int) ((choice) % 256))
 
-/* This plan serves well the values that want one without the flag, but not the reverse. */
-#define BVT_PLAN_GENERAL 0x100
+/* This axis choice serves well the values that want one without the flag, but not the reverse. */
+#define BVT_CHOICE_GENERAL 0x100
 
 /*
  * What encode() may say of a value.  An odd one has no place in the order: no
@@ -150,7 +150,7 @@ struct BvtType
 	Oid input;
 	const char *input_symbol;
 
-	int axes;   /* 0 if plan_for() decides */
+	int axes;   /* 0 if choose_axes() decides */
 	int extras; /* any beyond the axes count as axes towards an index's limit */
 
 	/*
@@ -170,14 +170,14 @@ struct BvtType
 
 	/*
 	 * Optional: how best to index values like this one, on at most `room` axes.
-	 * The plan is stored, and every value must be encodable under any plan.
-	 * BVT_PLAN_AXES() of it is the number of axes; the other bits are the type's.
-	 * With has_extent, only a general plan has it.  The options are the class's, or null.
+	 * The axis choice is stored, and every value must be encodable under any axis choice.
+	 * BVT_CHOICE_AXES() of it is the number of axes; the other bits are the type's.
+	 * With has_extent, only a general axis choice has it.  The options are the class's, or null.
 	 */
-	uint32 (*plan_for)(Datum value, bool isnull, int room, const bytea *options);
+	uint32 (*choose_axes)(Datum value, bool isnull, int room, const bytea *options);
 
 	/*
-	 * Optional, without plan_for(): a family of types that share this list, which
+	 * Optional, without choose_axes(): a family of types that share this list, which
 	 * ends in NULL, and which of them suits a column with this type modifier.  The
 	 * choice is stored.  It can outlast the modifier, so each must encode any value.
 	 */

@@ -21,7 +21,7 @@ typedef struct BvtBuildCounts
 	bool has_broken_chain; /* see IndexInfo.ii_BrokenHotChain */
 } BvtBuildCounts;
 
-/* sample.c: settles the columns' plans and fits the tree's maps. */
+/* sample.c: settles the columns' axis choices and fits the tree's maps. */
 extern void bvt_learn_from_sample(Relation heap, BvtIndex *index, IndexInfo *info, double fill);
 
 /* Where a process's chunks go. */

@@ -5,7 +5,7 @@
 #include "utils/memutils.h"
 
 #include "pg/build/build.h"
-#include "pg/index/plans.h"
+#include "pg/index/axis_choice.h"
 #include "pg/index/rows.h"
 
 #define ROWS_PER_POLL 256
@@ -45,7 +45,7 @@ add_row(Relation relation, ItemPointer tid, Datum *values, bool *isnull, bool is
 
 	/* The sample may have met no row.  There are then no workers. */
 	if (!chunker->index->has_row_layout)
-		bvt_plan_for_row(chunker->index, values, isnull);
+		bvt_choose_axes_for_row(chunker->index, values, isnull);
 	if (chunker->rows == 0)
 		bvt_start_runs(chunker->index->tree, chunker->memory);
 	bvt_form_row(chunker->index, tid, values, isnull, &buffer);

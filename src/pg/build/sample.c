@@ -1,4 +1,4 @@
-/* What a build learns from a sample of the table: the columns' plans, and the axes' maps. */
+/* What a build learns from a sample of the table: the columns' axis choices, and the axes' maps. */
 #include "postgres.h"
 
 #include <math.h>
@@ -9,7 +9,7 @@
 #include "utils/memutils.h"
 
 #include "pg/build/build.h"
-#include "pg/index/plans.h"
+#include "pg/index/axis_choice.h"
 #include "pg/index/rows.h"
 
 /* A table of up to so many blocks is its own sample. */
@@ -39,7 +39,7 @@ typedef struct Sampler
 	MemoryContext row_context;
 	pg_prng_state random;
 	int64 rows;
-	BvtBallot ballot;
+	BvtAxisVote vote;
 } Sampler;
 
 static void
@@ -49,7 +49,7 @@ vote(Relation relation, ItemPointer tid, Datum *values, bool *isnull, bool is_al
 	MemoryContext caller = MemoryContextSwitchTo(sampler->row_context);
 
 	sampler->rows++;
-	bvt_vote(&sampler->ballot, values, isnull);
+	bvt_add_vote(&sampler->vote, values, isnull);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(sampler->row_context);
 }
@@ -120,10 +120,10 @@ bvt_learn_from_sample(Relation heap, BvtIndex *index, IndexInfo *info, double fi
 
 	if (!index->has_row_layout)
 	{
-		bvt_open_ballot(&sampler.ballot, index);
+		bvt_start_vote(&sampler.vote, index);
 		scan_sample(&sampler, vote);
 		if (sampler.rows > 0)
-			bvt_settle_plans(index, sampler.ballot.plans);
+			bvt_settle_axes(index, sampler.vote.choices);
 	}
 	if (index->has_row_layout)
 	{

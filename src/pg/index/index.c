@@ -8,7 +8,8 @@
 #include "pg/index/index.h"
 #include "pg/index/support.h"
 
-StaticAssertDecl(INDEX_MAX_KEYS <= BVT_MAX_AXES, "the metapage has a plan for each key column");
+StaticAssertDecl(INDEX_MAX_KEYS <= BVT_MAX_AXES,
+                 "the metapage has an axis choice for each key column");
 
 /* Where the metapage's note on a column has its variant, above the axes. */
 #define VARIANT_SHIFT 16
@@ -38,12 +39,12 @@ least_axes(const BvtIndex *index)
 }
 
 static int
-count_planned(const BvtIndex *index)
+count_choosing(const BvtIndex *index)
 {
 	int count = 0;
 
 	for (int i = 0; i < index->nkeys; i++)
-		count += index->columns[i].type->plan_for != NULL;
+		count += index->columns[i].type->choose_axes != NULL;
 	return count;
 }
 
@@ -178,7 +179,7 @@ describe_axes(const BvtColumn *column, BvtRowLayout *row_layout)
 		row_layout->joined[row_layout->axes] =
 			(type->unit_axes > 0 ? axis % type->unit_axes : axis) > 0;
 	}
-	if (type->has_extent && (type->plan_for == NULL || (column->plan & BVT_PLAN_GENERAL)) &&
+	if (type->has_extent && (type->choose_axes == NULL || (column->choice & BVT_CHOICE_GENERAL)) &&
 	    row_layout->box_dimensions == 0 && column->format > 1)
 	{
 		row_layout->box_axis = column->axis;
@@ -187,7 +188,7 @@ describe_axes(const BvtColumn *column, BvtRowLayout *row_layout)
 }
 
 bool
-bvt_lay_out(BvtIndex *index, const uint32 *plans, BvtRowLayout *row_layout)
+bvt_lay_out(BvtIndex *index, const uint32 *choices, BvtRowLayout *row_layout)
 {
 	memset(row_layout, 0, sizeof(*row_layout));
 	for (int i = 0; i < index->nkeys; i++)
@@ -196,9 +197,9 @@ bvt_lay_out(BvtIndex *index, const uint32 *plans, BvtRowLayout *row_layout)
 		const BvtType *type = column->type;
 
 		column->format = index->tree != NULL ? (int) bvt_format(index->tree) : BVT_FORMAT;
-		column->plan = type->plan_for != NULL ? plans[i] : type->axes;
-		row_layout->notes[i] = column->plan | column->variant << VARIANT_SHIFT;
-		column->axes = BVT_PLAN_AXES(column->plan);
+		column->choice = type->choose_axes != NULL ? choices[i] : type->axes;
+		row_layout->notes[i] = column->choice | column->variant << VARIANT_SHIFT;
+		column->axes = BVT_CHOICE_AXES(column->choice);
 		column->axis = row_layout->axes;
 		if (column->axes == 0 || row_layout->axes + column->axes > BVT_MAX_AXES)
 			return false;
@@ -239,7 +240,7 @@ try_row_layout(BvtIndex *index)
 	const BvtRowLayout *stored = bvt_row_layout(index->tree);
 	BvtRowLayout row_layout;
 
-	if (stored->axes == 0 && count_planned(index) > 0)
+	if (stored->axes == 0 && count_choosing(index) > 0)
 		return true;
 	for (int i = 0; i < index->nkeys; i++)
 		adopt_variant(&index->columns[i], stored->notes[i]);
@@ -302,31 +303,31 @@ bvt_create_tree(BvtIndex *index)
 {
 	BvtRowLayout row_layout = {0};
 
-	if (count_planned(index) == 0)
+	if (count_choosing(index) == 0)
 		bvt_lay_out(index, row_layout.notes, &row_layout);
 	bvt_create(&index->store.host, &row_layout, wanted_layout(index));
 }
 
-/* The planned columns share alike the axes that the others leave. */
+/* The columns with an axis choice share alike the axes that the others leave. */
 uint32
-bvt_plan_column(const BvtIndex *index, int column, Datum value, bool isnull)
+bvt_choose_column_axes(const BvtIndex *index, int column, Datum value, bool isnull)
 {
 	const BvtType *type = index->columns[column].type;
 
-	if (type->plan_for == NULL)
+	if (type->choose_axes == NULL)
 		return type->axes;
-	return type->plan_for(value, isnull,
-	                      1 + (BVT_MAX_AXES - least_axes(index)) / Max(1, count_planned(index)),
-	                      RelationGetIndexAttOptions(index->store.index, false)[column]);
+	return type->choose_axes(value, isnull,
+	                         1 + (BVT_MAX_AXES - least_axes(index)) / Max(1, count_choosing(index)),
+	                         RelationGetIndexAttOptions(index->store.index, false)[column]);
 }
 
 void
-bvt_settle_plans(BvtIndex *index, const uint32 *plans)
+bvt_settle_axes(BvtIndex *index, const uint32 *choices)
 {
 	BvtRowLayout row_layout;
 
-	if (!bvt_lay_out(index, plans, &row_layout))
-		elog(ERROR, "impossible plan for index \"%s\"",
+	if (!bvt_lay_out(index, choices, &row_layout))
+		elog(ERROR, "impossible axis choice for index \"%s\"",
 		     RelationGetRelationName(index->store.index));
 	bvt_settle_row_layout(index->tree, &row_layout);
 	adopt_row_layout(index);

@@ -61,14 +61,15 @@ extern bool bvt_can_return(Relation relation, int column);
 /* Writes the metapage and the empty roots. */
 extern void bvt_create_tree(BvtIndex *index);
 
-/* For columns whose types leave their axes to the data: see plans.h. */
-extern uint32 bvt_plan_column(const BvtIndex *index, int column, Datum value, bool isnull);
-extern void bvt_settle_plans(BvtIndex *index, const uint32 *plans);
+/* For columns whose types leave their axes to the data: see axis_choice.h. */
+extern uint32 bvt_choose_column_axes(const BvtIndex *index, int column, Datum value, bool isnull);
+extern void bvt_settle_axes(BvtIndex *index, const uint32 *choices);
 
-/* Places the columns, and gives the row layout that follows.  Fails if the plans are impossible. */
-extern bool bvt_lay_out(BvtIndex *index, const uint32 *plans, BvtRowLayout *row_layout);
+/* Places the columns, and gives the row layout that follows.  Fails if the axis choices are
+ * impossible. */
+extern bool bvt_lay_out(BvtIndex *index, const uint32 *choices, BvtRowLayout *row_layout);
 
-/* Looks again whether someone else has settled the plans. */
+/* Looks again whether someone else has settled the axis choices. */
 extern bool bvt_index_has_row_layout(BvtIndex *index);
 
 /* Has the last call to the core met a new row layout?  If so, lays the columns out for it. */

@@ -283,13 +283,13 @@ bvt_convert_row(const BvtIndex *from, const BvtRow *row, const BvtIndex *to, Bvt
 	Datum values[INDEX_MAX_KEYS];
 	bool isnull[INDEX_MAX_KEYS];
 	Piece pieces[INDEX_MAX_KEYS];
-	BvtColumnSet planned = 0;
+	BvtColumnSet chosen = 0;
 	int count = 0;
 
 	for (int i = 0; i < from->nkeys; i++)
-		if (from->columns[i].plan != to->columns[i].plan)
-			planned |= BVT_COLUMN(i);
-	if (!bvt_deform_row(from, row, planned, values, isnull))
+		if (from->columns[i].choice != to->columns[i].choice)
+			chosen |= BVT_COLUMN(i);
+	if (!bvt_deform_row(from, row, chosen, values, isnull))
 		return false;
 
 	buffer->row = (BvtRow){.tid = row->tid, .values = buffer->values};
@@ -297,7 +297,7 @@ bvt_convert_row(const BvtIndex *from, const BvtRow *row, const BvtIndex *to, Bvt
 		buffer->values[to->nulls_extra] = row->values[from->nulls_extra];
 	for (int i = 0; i < from->desc->natts; i++)
 	{
-		if (planned & BVT_COLUMN(i))
+		if (chosen & BVT_COLUMN(i))
 		{
 			if (encode_key(&to->columns[i], values[i], isnull[i], buffer))
 				pieces[count++] = piece_for(to, i, &values[i]);

@@ -25,7 +25,7 @@ extern bool bvt_deform_row(const BvtIndex *index, const BvtRow *row, BvtColumnSe
                            Datum *values, bool *isnull);
 
 /*
- * The same row under other plans.  Only a column whose plan differs needs its
+ * The same row under other axis choices.  Only a column whose axis choice differs needs its
  * datum: fails if that was not kept, or if the payload no longer fits.
  */
 extern bool bvt_convert_row(const BvtIndex *from, const BvtRow *row, const BvtIndex *to,

@@ -22,7 +22,7 @@
 
 /*
  * An index of format 1 may be written by a session that still runs release 1.0, and
- * looks for no tags.  In a young one, a planned column may yet be given other axes.
+ * looks for no tags.  In a young one, a column with an axis choice may yet be given other axes.
  */
 static bool
 can_use_tags(const BvtIndex *index)
@@ -30,7 +30,7 @@ can_use_tags(const BvtIndex *index)
 	if (bvt_format(index->tree) == 1)
 		return false;
 	for (int i = 0; i < index->nkeys; i++)
-		if (index->columns[i].type->plan_for != NULL)
+		if (index->columns[i].type->choose_axes != NULL)
 			return !bvt_is_young(index->tree);
 	return true;
 }

@@ -5,7 +5,7 @@
 #include "storage/predicate.h"
 #include "utils/memutils.h"
 
-#include "pg/index/plans.h"
+#include "pg/index/axis_choice.h"
 #include "pg/index/rows.h"
 #include "pg/index/spares.h"
 #include "pg/write/write.h"
@@ -55,7 +55,7 @@ bvtinsert(Relation relation, Datum *values, bool *isnull, ItemPointer tid, Relat
 	BvtRowBuffer buffer;
 	size_t trees_done = 0;
 
-	bvt_plan_for_row(index, values, isnull);
+	bvt_choose_axes_for_row(index, values, isnull);
 	do
 		bvt_form_row(index, tid, values, isnull, &buffer);
 	while (!bvt_insert(index->tree, &buffer.row, &trees_done, bvt_row_is_gone, heap) &&

@@ -1,10 +1,10 @@
 /*
- * cube, of the extension of that name.  The plan keeps the first few dimensions,
+ * cube, of the extension of that name.  The axis choice keeps the first few dimensions,
  * with a real axis for each if it is for points, and two if it is for cubes with
  * extent.  An extra counts the cube's own dimensions.
  *
  * A cube with further dimensions is lossy, and pruned by those that are kept.
- * One with too few, with a NaN, or with extent where points were planned, is odd,
+ * One with too few, with a NaN, or with extent where points were chosen, is odd,
  * and lossy as well unless it is a point that the axes have room for.
  */
 #include "postgres.h"
@@ -49,7 +49,7 @@ interval_of(const Cube *cube, int dimension)
 static int
 kept_by(const BvtColumn *column)
 {
-	return (column->plan & PLAN_HAS_EXTENT) != 0 ? column->axes / 2 : column->axes;
+	return (column->choice & CHOICE_HAS_EXTENT) != 0 ? column->axes / 2 : column->axes;
 }
 
 /* From the axis of a dimension's lower end to that of its upper. */
@@ -150,7 +150,7 @@ confine(BvtSpan *span, double lo, double hi)
 	*span = (BvtSpan){Max(span->lo, allowed.lo), Min(span->hi, allowed.hi)};
 }
 
-/* The two spans are one and the same if points were planned. */
+/* The two spans are one and the same if points were chosen. */
 static void
 confine_ends(StrategyNumber strategy, Interval other, BvtSpan *lower, BvtSpan *upper)
 {
@@ -389,7 +389,7 @@ static const BvtType cube_type = {
                   BVT_STRATEGY(RTContainedByStrategyNumber),
 	.orderings = BVT_STRATEGY(COORDINATE_STRATEGY) | BVT_STRATEGY(TAXICAB_STRATEGY) |
                  BVT_STRATEGY(EUCLID_STRATEGY) | BVT_STRATEGY(CHEBYSHEV_STRATEGY),
-	.plan_for = bvt_plan_cube,
+	.choose_axes = bvt_choose_cube_axes,
 	.encode = encode,
 	.decode = decode,
 	.add_clauses = add_clauses,

@@ -14,7 +14,7 @@ typedef struct Cube
 
 #define POINT_FLAG 0x80000000U
 
-#define PLAN_HAS_EXTENT BVT_PLAN_GENERAL
+#define CHOICE_HAS_EXTENT BVT_CHOICE_GENERAL
 
 static inline const Cube *
 cube_of(Datum value)
@@ -34,6 +34,6 @@ is_point(const Cube *cube)
 	return (cube->header & POINT_FLAG) != 0;
 }
 
-extern uint32 bvt_plan_cube(Datum value, bool isnull, int room, const bytea *options);
+extern uint32 bvt_choose_cube_axes(Datum value, bool isnull, int room, const bytea *options);
 
 #endif /* BVTREE_TYPES_CUBE_CUBE_H */

@@ -41,7 +41,7 @@ bvt_compare(uint64 a, uint64 b)
 	return (a > b) - (a < b);
 }
 
-/* Where a value lies on the first axis of a type that has no plan. */
+/* Where a value lies on the first axis of a type that has no axis choice. */
 extern uint64 bvt_coordinate_of(const BvtType *type, Datum value);
 
 /* Infinite dates take the ends of the axis, as infinite timestamps do. */

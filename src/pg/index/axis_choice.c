@@ -2,64 +2,63 @@
 
 #include "nodes/pg_list.h"
 
-#include "pg/index/plans.h"
+#include "pg/index/axis_choice.h"
 #include "pg/index/rows.h"
 
-/* A general plan costs some space.  Without it, its values would be read by every search. */
-#define GENERAL_PLAN_VOTES 200
+/* A general axis choice costs some space.  Without it, its values would be read by every search. */
+#define GENERAL_CHOICE_VOTES 200
 
 /* First rows are often fixtures.  So many rows of another kind outvote any number of them. */
 #define RECENT_VOTES 8
 
 void
-bvt_open_ballot(BvtBallot *ballot, const BvtIndex *index)
+bvt_start_vote(BvtAxisVote *vote, const BvtIndex *index)
 {
-	*ballot = (BvtBallot){.index = index, .max_lead = PG_INT32_MAX};
+	*vote = (BvtAxisVote){.index = index, .max_lead = PG_INT32_MAX};
 	for (int i = 0; i < index->nkeys; i++)
-		ballot->plans[i] = bvt_plan_column(index, i, (Datum) 0, true);
+		vote->choices[i] = bvt_choose_column_axes(index, i, (Datum) 0, true);
 }
 
 static int
-votes_for(uint32 plan)
+votes_for(uint32 choice)
 {
-	return (plan & BVT_PLAN_GENERAL) ? GENERAL_PLAN_VOTES : 1;
+	return (choice & BVT_CHOICE_GENERAL) ? GENERAL_CHOICE_VOTES : 1;
 }
 
 void
-bvt_vote(BvtBallot *ballot, const Datum *values, const bool *isnull)
+bvt_add_vote(BvtAxisVote *vote, const Datum *values, const bool *isnull)
 {
-	for (int i = 0; i < ballot->index->nkeys; i++)
+	for (int i = 0; i < vote->index->nkeys; i++)
 	{
-		uint32 plan;
+		uint32 choice;
 		int64 lead;
 
 		if (isnull[i])
 			continue;
-		plan = bvt_plan_column(ballot->index, i, values[i], false);
-		lead = ballot->leads[i] + (plan == ballot->plans[i] ? 1 : -1) * votes_for(plan);
+		choice = bvt_choose_column_axes(vote->index, i, values[i], false);
+		lead = vote->leads[i] + (choice == vote->choices[i] ? 1 : -1) * votes_for(choice);
 		if (lead < 0)
-			ballot->plans[i] = plan;
-		ballot->leads[i] =
-			Min(lead < 0 ? -lead : lead, ballot->max_lead * votes_for(ballot->plans[i]));
+			vote->choices[i] = choice;
+		vote->leads[i] = Min(lead < 0 ? -lead : lead, vote->max_lead * votes_for(vote->choices[i]));
 	}
 }
 
 static bool
-wants_other_plans(const BvtIndex *index, const Datum *values, const bool *isnull)
+wants_other_choices(const BvtIndex *index, const Datum *values, const bool *isnull)
 {
 	for (int i = 0; i < index->nkeys; i++)
-		if (index->columns[i].type->plan_for != NULL && !isnull[i] &&
-		    bvt_plan_column(index, i, values[i], false) != index->columns[i].plan)
+		if (index->columns[i].type->choose_axes != NULL && !isnull[i] &&
+		    bvt_choose_column_axes(index, i, values[i], false) != index->columns[i].choice)
 			return true;
 	return false;
 }
 
 static bool
-has_other_plans(const BvtBallot *ballot)
+has_other_choices(const BvtAxisVote *vote)
 {
-	for (int i = 0; i < ballot->index->nkeys; i++)
-		if (ballot->index->columns[i].type->plan_for != NULL &&
-		    ballot->plans[i] != ballot->index->columns[i].plan)
+	for (int i = 0; i < vote->index->nkeys; i++)
+		if (vote->index->columns[i].type->choose_axes != NULL &&
+		    vote->choices[i] != vote->index->columns[i].choice)
 			return true;
 	return false;
 }
@@ -84,7 +83,7 @@ compare_voters(const ListCell *a, const ListCell *b)
 /* In the table's order, which is about that of their age.  Fails if the index is no longer young.
  */
 static bool
-add_stored_votes(BvtIndex *index, BvtBallot *ballot)
+add_stored_votes(BvtIndex *index, BvtAxisVote *vote)
 {
 	List *voters = NIL;
 	ListCell *cell;
@@ -104,7 +103,7 @@ add_stored_votes(BvtIndex *index, BvtBallot *ballot)
 	}
 	list_sort(voters, compare_voters);
 	foreach (cell, voters)
-		bvt_vote(ballot, ((Voter *) lfirst(cell))->values, ((Voter *) lfirst(cell))->isnull);
+		bvt_add_vote(vote, ((Voter *) lfirst(cell))->values, ((Voter *) lfirst(cell))->isnull);
 	return true;
 }
 
@@ -127,31 +126,31 @@ convert_row(void *argument, const BvtRow *from, BvtRow *to)
 }
 
 static void
-plan_again(BvtIndex *index, const uint32 *plans)
+choose_again(BvtIndex *index, const uint32 *choices)
 {
 	Converter converter = {.from = index, .to = *index};
 	BvtRowLayout row_layout;
 
-	if (bvt_lay_out(&converter.to, plans, &row_layout))
+	if (bvt_lay_out(&converter.to, choices, &row_layout))
 		bvt_change_row_layout(index->tree, &row_layout, convert_row, &converter);
 	bvt_row_layout_changed(index);
 }
 
 void
-bvt_plan_for_row(BvtIndex *index, const Datum *values, const bool *isnull)
+bvt_choose_axes_for_row(BvtIndex *index, const Datum *values, const bool *isnull)
 {
-	BvtBallot ballot;
+	BvtAxisVote vote;
 
 	if (index->has_row_layout &&
-	    !(bvt_is_young(index->tree) && wants_other_plans(index, values, isnull)))
+	    !(bvt_is_young(index->tree) && wants_other_choices(index, values, isnull)))
 		return;
-	bvt_open_ballot(&ballot, index);
-	ballot.max_lead = RECENT_VOTES;
-	if (index->has_row_layout && !add_stored_votes(index, &ballot))
+	bvt_start_vote(&vote, index);
+	vote.max_lead = RECENT_VOTES;
+	if (index->has_row_layout && !add_stored_votes(index, &vote))
 		return;
-	bvt_vote(&ballot, values, isnull);
+	bvt_add_vote(&vote, values, isnull);
 	if (!index->has_row_layout)
-		bvt_settle_plans(index, ballot.plans);
-	else if (has_other_plans(&ballot))
-		plan_again(index, ballot.plans);
+		bvt_settle_axes(index, vote.choices);
+	else if (has_other_choices(&vote))
+		choose_again(index, vote.choices);
 }

@@ -1,4 +1,4 @@
-/* The plan that a cube asks for, and the class's options, which overrule it. */
+/* The axis choice that a cube asks for, and the class's options, which overrule it. */
 #include "postgres.h"
 
 #include "access/reloptions.h"
@@ -44,7 +44,7 @@ bvtree_cube_options(PG_FUNCTION_ARGS)
 }
 
 uint32
-bvt_plan_cube(Datum value, bool isnull, int room, const bytea *options)
+bvt_choose_cube_axes(Datum value, bool isnull, int room, const bytea *options)
 {
 	const Cube *cube = isnull ? NULL : cube_of(value);
 	bool is_known = cube != NULL && dimensions_of(cube) > 0;
@@ -62,5 +62,5 @@ bvt_plan_cube(Datum value, bool isnull, int room, const bytea *options)
 	}
 	if (room < 2 || !has_extent)
 		return Min(dimensions, room);
-	return PLAN_HAS_EXTENT | 2 * Min(dimensions, room / 2);
+	return CHOICE_HAS_EXTENT | 2 * Min(dimensions, room / 2);
 }
