@@ -6,11 +6,11 @@
 #include "utils/lsyscache.h"
 
 #include "pg/build/build.h"
-#include "pg/index/spares.h"
+#include "pg/index/handle_cache.h"
 #include "pg/index/support.h"
 #include "pg/plan/cost.h"
+#include "pg/plan/gist_family_alias.h"
 #include "pg/plan/hook.h"
-#include "pg/plan/twins.h"
 #include "pg/scan/scan.h"
 #include "pg/validate.h"
 #include "pg/write/write.h"
@@ -32,7 +32,7 @@ _PG_init(void)
 	                   "Valid values are \"both\", \"leading\", and \"balanced\".",
 	                   ShareUpdateExclusiveLock);
 	bvt_install_paths_hook();
-	bvt_install_twins_hook();
+	bvt_install_alias_hook();
 }
 
 static bytea *

@@ -179,7 +179,7 @@ Client::scan_nearest()
 	window.keep_pages(snapshot_ ? kKeptPages : 0);
 	if (random.chance(0.3))
 		window.narrow(random, ledger_.landmarks(random));
-	RandomRuler ruler(ledger_.row_layout, random, ledger_.landmarks(random));
+	RandomDistanceFunction distances(ledger_.row_layout, random, ledger_.landmarks(random));
 	int wanted = random.chance(0.4) ? INT32_MAX : 1 + random.below(50);
 
 	Tally tally(ledger_, window, snapshot_);
@@ -187,16 +187,17 @@ Client::scan_nearest()
 	if (chosen)
 		nearest_scans_[*chosen]
 			.emplace(forest.trees()[*chosen])
-			.start(window.view(), ruler.metric(), ruler);
+			.start(window.view(), distances.metric(), distances);
 	else
-		search_->start(window.view(), ruler.metric(), ruler);
+		search_->start(window.view(), distances.metric(), distances);
 	NearestScan &scan = chosen ? *nearest_scans_[*chosen] : search_->nearest_scan();
-	RandomRuler::Order last;
+	RandomDistanceFunction::Order last;
 	Row row;
 	for (std::optional<double> distance; wanted > 0 && scan.next(row, distance); between_rows())
 	{
-		const RandomRuler::Order order = ruler.order_of(row);
-		demand(RandomRuler::place_of(distance) == order[0], "a distance is not the ruler's");
+		const RandomDistanceFunction::Order order = distances.order_of(row);
+		demand(RandomDistanceFunction::place_of(distance) == order[0],
+		       "a distance is not the distance function's");
 		note_if_dead(scan.leaf(), row);
 		if (!tally.count(row))
 			continue;
@@ -205,7 +206,8 @@ Client::scan_nearest()
 		wanted--;
 	}
 	killer_.end_scan();
-	tally.finish([&](const OwnedRow &rest) { return wanted == 0 && last <= ruler.order_of(rest); });
+	tally.finish([&](const OwnedRow &rest)
+	             { return wanted == 0 && last <= distances.order_of(rest); });
 }
 
 void

@@ -72,9 +72,9 @@ public:
 
 	void scan_nearest()
 	{
-		RandomRuler ruler(ledger_.row_layout, random_, ledger_.landmarks(random_));
+		RandomDistanceFunction distances(ledger_.row_layout, random_, ledger_.landmarks(random_));
 		NearestScan nearest(tree_);
-		nearest.start(Window(), ruler.metric(), ruler);
+		nearest.start(Window(), distances.metric(), distances);
 		Row row;
 		for (std::optional<double> distance; nearest.next(row, distance);)
 			OwnedRow(ledger_.row_layout, row); // NOLINT(bugprone-unused-raii): reads every byte

@@ -135,7 +135,8 @@ RandomWindow::holds(const OwnedRow &row) const
 	return true;
 }
 
-RandomRuler::RandomRuler(const RowLayout &row_layout, Random &random, const Landmarks &landmark)
+RandomDistanceFunction::RandomDistanceFunction(const RowLayout &row_layout, Random &random,
+                                               const Landmarks &landmark)
 	: row_layout_(row_layout), metrics_(random.chance(0.7) ? 1 : 2 + random.below(2))
 {
 	for (BvtMetric &metric : metrics_)
@@ -143,7 +144,7 @@ RandomRuler::RandomRuler(const RowLayout &row_layout, Random &random, const Land
 }
 
 std::optional<double>
-RandomRuler::distance(int ordering, const Row &row)
+RandomDistanceFunction::distance(int ordering, const Row &row)
 {
 	const BvtMetric &metric = metrics_[ordering];
 	if ((row.flags & BVT_NULL_FLAG(metric.axis)) != 0)
@@ -161,16 +162,16 @@ RandomRuler::distance(int ordering, const Row &row)
 	return distance_to_box(&metric, point.data());
 }
 
-RandomRuler::Order::value_type
-RandomRuler::place_of(std::optional<double> distance)
+RandomDistanceFunction::Order::value_type
+RandomDistanceFunction::place_of(std::optional<double> distance)
 {
 	if (!distance || std::isnan(*distance))
 		return {distance ? 1 : 2, 0};
 	return {0, *distance};
 }
 
-RandomRuler::Order
-RandomRuler::order_of(const Row &row)
+RandomDistanceFunction::Order
+RandomDistanceFunction::order_of(const Row &row)
 {
 	Order order;
 	order.reserve(metrics_.size());

@@ -34,14 +34,14 @@ private:
 };
 
 // One to three orderings, each by a column's distance from a point or a box.
-class RandomRuler : public Ruler
+class RandomDistanceFunction : public DistanceFunction
 {
 public:
 	// Sorts as the scan must: numbers, NaN, null.
 	using Order = std::vector<std::pair<int, double>>;
 
-	RandomRuler(const RowLayout &row_layout, Random &random, const Landmarks &landmark);
-	RandomRuler(const RandomRuler &) = delete;
+	RandomDistanceFunction(const RowLayout &row_layout, Random &random, const Landmarks &landmark);
+	RandomDistanceFunction(const RandomDistanceFunction &) = delete;
 
 	const BvtMetric &metric() const { return metrics_[0]; }
 	int orderings() const override { return static_cast<int>(metrics_.size()); }

@@ -22,7 +22,7 @@ constexpr double kBulkFill = 0.9;
 constexpr int kSampleRows = 2000;
 
 // The distance from a point, to the core's rows and to its boxes.
-class Euclid final : public bvtree::Ruler
+class Euclid final : public bvtree::DistanceFunction
 {
 public:
 	Euclid(const Point &from, int dims)

@@ -19,19 +19,23 @@ using namespace bvtree;
 namespace
 {
 
-class HostRuler final : public Ruler
+class HostDistanceFunction final : public DistanceFunction
 {
 public:
-	HostRuler(BvtHost &host, BvtRuler &ruler) : host_(host), ruler_(ruler) {}
+	HostDistanceFunction(BvtHost &host, BvtDistanceFunction &distances)
+		: host_(host), distances_(distances)
+	{
+	}
 
-	int orderings() const override { return ruler_.orderings; }
+	int orderings() const override { return distances_.orderings; }
 
 	Rank rank(int ordering, const Row &row) override
 	{
 		double result = 0;
 		bool exists = false;
-		const auto measure = [&] { exists = ruler_.distance(&ruler_, ordering, &row, &result); };
-		if (ruler_.may_fail && row.payload_size > 0)
+		const auto measure = [&]
+		{ exists = distances_.distance(&distances_, ordering, &row, &result); };
+		if (distances_.may_fail && row.payload_size > 0)
 			call_host(host_, measure);
 		else
 			measure();
@@ -40,7 +44,7 @@ public:
 
 private:
 	BvtHost &host_;
-	BvtRuler &ruler_;
+	BvtDistanceFunction &distances_;
 };
 
 // One of the host's tests as a function that the core may call.
@@ -130,7 +134,7 @@ struct BvtTree
 	Forest forest;
 	Search search;
 	RowKiller killer;
-	std::optional<HostRuler> ruler;
+	std::optional<HostDistanceFunction> distances;
 	std::array<std::unique_ptr<Estimator>, 2> estimators;
 	std::unique_ptr<RowSet> sample;
 	std::unique_ptr<ChunkWriter> writer;
@@ -169,7 +173,7 @@ bvt_close(BvtTree *tree)
 }
 
 void
-bvt_rest(BvtTree *tree)
+bvt_drop_cached_state(BvtTree *tree)
 {
 	tree->search.forget_overview();
 }
@@ -237,9 +241,10 @@ bvt_change_row_layout(BvtTree *tree, const BvtRowLayout *row_layout, BvtConversi
 }
 
 bool
-bvt_insert(BvtTree *tree, const BvtRow *row, size_t *trees_done, BvtIsGone is_gone, void *argument)
+bvt_insert(BvtTree *tree, const BvtRow *row, size_t *trees_done, BvtIsPruned is_pruned,
+           void *argument)
 {
-	const auto ask_host = question_for(tree->host, is_gone, argument);
+	const auto ask_host = question_for(tree->host, is_pruned, argument);
 	return tree->attempt(
 		[&]
 		{
@@ -408,12 +413,14 @@ bvt_next_in_window(BvtTree *tree, BvtRow *row)
 }
 
 void
-bvt_start_nearest(BvtTree *tree, const BvtWindow *window, const BvtMetric *metric, BvtRuler *ruler)
+bvt_start_nearest(BvtTree *tree, const BvtWindow *window, const BvtMetric *metric,
+                  BvtDistanceFunction *distances)
 {
 	tree->attempt(
-		[&] {
+		[&]
+		{
 			tree->search.start(tree->view(window), *metric,
-		                       tree->ruler.emplace(tree->host, *ruler));
+		                       tree->distances.emplace(tree->host, *distances));
 		});
 }
 
@@ -456,31 +463,32 @@ bvt_kill_rows(BvtTree *tree)
 }
 
 bool
-bvt_lock_window(BvtTree *tree, const BvtWindow *window, BvtTagAction lock, void *argument)
+bvt_lock_window(BvtTree *tree, const BvtWindow *window, BvtLockKeyAction lock, void *argument)
 {
 	const auto sample = [&](const Row &place, RowSet &rows)
 	{ sample_leaf(tree->forest.trees().front(), place, rows); };
 	return call_core(tree->host,
 	                 [&]
 	                 {
-						 const std::vector<Tag> tags =
-							 tags_of(*bvt_row_layout(tree), tree->view(window), sample);
-						 for (const Tag tag : tags)
-							 call_host(tree->host, [&] { lock(argument, tag); });
-						 return !tags.empty();
+						 const std::vector<PredicateLockKey> keys =
+							 lock_keys_of(*bvt_row_layout(tree), tree->view(window), sample);
+						 for (const PredicateLockKey key : keys)
+							 call_host(tree->host, [&] { lock(argument, key); });
+						 return !keys.empty();
 					 });
 }
 
 void
-bvt_find_locks(BvtTree *tree, const BvtRow *row, BvtTagTest is_locked, BvtTagAction conflict,
-               void *argument)
+bvt_find_locks(BvtTree *tree, const BvtRow *row, BvtLockKeyTest is_locked,
+               BvtLockKeyAction conflict, void *argument)
 {
 	const auto ask_host = question_for(tree->host, is_locked, argument);
 	call_core(tree->host,
 	          [&]
 	          {
-				  for (const Tag tag : tags_against(*bvt_row_layout(tree), *row, ask_host))
-					  call_host(tree->host, [&] { conflict(argument, tag); });
+				  for (const PredicateLockKey key :
+		               lock_keys_against(*bvt_row_layout(tree), *row, ask_host))
+					  call_host(tree->host, [&] { conflict(argument, key); });
 			  });
 }
 

@@ -23,7 +23,7 @@ extern "C"
 	BvtTree *bvt_open(BvtHost *host);
 	BvtTree *bvt_open_if_sound(BvtHost *host); /* null if the metapage is damaged */
 	void bvt_close(BvtTree *tree);
-	void bvt_rest(BvtTree *tree); /* before a pause of any length */
+	void bvt_drop_cached_state(BvtTree *tree); /* before a pause of any length */
 
 	uint32_t bvt_format(const BvtTree *tree);
 	BvtLayout bvt_layout(const BvtTree *tree);
@@ -48,8 +48,8 @@ extern "C"
 	                           void *argument);
 
 	/* Goes on from so many trees, which have the row already, and counts further. */
-	typedef bool (*BvtIsGone)(void *argument, uint64_t tid);
-	bool bvt_insert(BvtTree *tree, const BvtRow *row, size_t *trees_done, BvtIsGone is_gone,
+	typedef bool (*BvtIsPruned)(void *argument, uint64_t tid);
+	bool bvt_insert(BvtTree *tree, const BvtRow *row, size_t *trees_done, BvtIsPruned is_pruned,
 	                void *argument);
 
 	/* Do all the trees?  For each of the row's values, `spare` has the bits that may differ. */
@@ -101,16 +101,17 @@ extern "C"
 	bool bvt_next_in_window(BvtTree *tree, BvtRow *row);
 
 	/* The host's exact distances.  distance() returns false for a null. */
-	typedef struct BvtRuler BvtRuler;
-	struct BvtRuler
+	typedef struct BvtDistanceFunction BvtDistanceFunction;
+	struct BvtDistanceFunction
 	{
 		int orderings;
 		bool may_fail; /* on a row with a payload; never on others */
-		bool (*distance)(BvtRuler *ruler, int ordering, const BvtRow *row, double *distance);
+		bool (*distance)(BvtDistanceFunction *distances, int ordering, const BvtRow *row,
+		                 double *distance);
 	};
 
 	void bvt_start_nearest(BvtTree *tree, const BvtWindow *window, const BvtMetric *metric,
-	                       BvtRuler *ruler);
+	                       BvtDistanceFunction *distances);
 	bool bvt_next_nearest(BvtTree *tree, BvtRow *row, double *distance, bool *isnull);
 
 	/* Of a row that the scan is likely to give next, or 0. */
@@ -122,11 +123,12 @@ extern "C"
 	void bvt_kill_rows(BvtTree *tree);
 
 	/* Predicate locks.  The first returns false if only a lock on everything will do. */
-	typedef void (*BvtTagAction)(void *argument, uint32_t tag);
-	typedef bool (*BvtTagTest)(void *argument, uint32_t tag);
-	bool bvt_lock_window(BvtTree *tree, const BvtWindow *window, BvtTagAction lock, void *argument);
-	void bvt_find_locks(BvtTree *tree, const BvtRow *row, BvtTagTest is_locked,
-	                    BvtTagAction conflict, void *argument);
+	typedef void (*BvtLockKeyAction)(void *argument, uint32_t key);
+	typedef bool (*BvtLockKeyTest)(void *argument, uint32_t key);
+	bool bvt_lock_window(BvtTree *tree, const BvtWindow *window, BvtLockKeyAction lock,
+	                     void *argument);
+	void bvt_find_locks(BvtTree *tree, const BvtRow *row, BvtLockKeyTest is_locked,
+	                    BvtLockKeyAction conflict, void *argument);
 	void bvt_narrow_to_radius(const BvtTree *tree, const BvtMetric *metric, double radius,
 	                          BvtWindow *window);
 

@@ -69,7 +69,7 @@ RowKiller::kill(Block block, std::span<const uint64_t> tids)
 // Rows that no scan has killed are tried too: in an index of two trees, or one that
 // is seldom searched, most dead rows are such.
 void
-drop_gone_rows(RowSet &rows, const IsGone &is_gone)
+drop_pruned_rows(RowSet &rows, const IsPruned &is_pruned)
 {
 	std::vector<bool> goes(rows.size());
 	for (const bool of_killed : {true, false})
@@ -78,7 +78,7 @@ drop_gone_rows(RowSet &rows, const IsGone &is_gone)
 		for (size_t turn = 0; turn < rows.size() && patience > 0; turn++)
 			if (const size_t row = turn * kStride % rows.size(); rows.is_dead(row) == of_killed)
 			{
-				goes[row] = is_gone(rows[row].tid);
+				goes[row] = is_pruned(rows[row].tid);
 				patience += goes[row] ? kReward : -1;
 			}
 	}

@@ -38,9 +38,9 @@ private:
 
 // Has the table let go of the row, so that no reader anywhere can want it?  Being
 // dead is not enough.  May say no to save work.  Called under the lock of the row's leaf.
-using IsGone = std::function<bool(uint64_t tid)>;
+using IsPruned = std::function<bool(uint64_t tid)>;
 
 // Removes those of a leaf's rows that it finds gone.  Asks only while that pays.
-void drop_gone_rows(RowSet &rows, const IsGone &is_gone);
+void drop_pruned_rows(RowSet &rows, const IsPruned &is_pruned);
 
 } // namespace bvtree

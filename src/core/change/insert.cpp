@@ -38,14 +38,14 @@ append(Tree &tree, const Page &leaf, const Row &row)
 
 // Packs the tail and the row into the body.  The leaf's keys stay, and so does its version.
 bool
-repack(Tree &tree, const Page &leaf, const Row &row, const IsGone &is_gone)
+repack(Tree &tree, const Page &leaf, const Row &row, const IsPruned &is_pruned)
 {
 	const Layout &layout = tree.layout();
 	RowSet rows(layout.row_layout);
 	Leaf(layout, leaf).read_all(rows);
 	const size_t before = rows.size();
-	if (is_gone)
-		drop_gone_rows(rows, is_gone);
+	if (is_pruned)
+		drop_pruned_rows(rows, is_pruned);
 	const double max_fill = rows.size() < before ? kMaxFillAfterDrop : kMaxRepackedFill;
 	rows.add(row);
 
@@ -110,7 +110,7 @@ enlarge(Tree &tree, const Path::Step &step, const Row &row)
 // Every box on the path must cover the row before the leaf takes it.  A box
 // shrinks only with a new version of its page, which the path has checked.
 void
-insert(Tree &tree, const Row &row, const IsGone &is_gone)
+insert(Tree &tree, const Row &row, const IsPruned &is_pruned)
 {
 	for (;;)
 	{
@@ -122,7 +122,7 @@ insert(Tree &tree, const Row &row, const IsGone &is_gone)
 				if (!step.covers_row)
 					enlarge(tree, step, row);
 		}
-		else if (append(tree, path.leaf(), row) || repack(tree, path.leaf(), row, is_gone))
+		else if (append(tree, path.leaf(), row) || repack(tree, path.leaf(), row, is_pruned))
 			return;
 		else
 			make_room(tree, path, row);

@@ -7,7 +7,7 @@ namespace bvtree
 {
 
 // Usually locks only the row's leaf for writing.  The payload is at most max_payload().
-// Before a full leaf is split, it is rid of the rows that `is_gone`, if given, says may go.
-void insert(Tree &tree, const Row &row, const IsGone &is_gone = {});
+// Before a full leaf is split, it is rid of the rows that `is_pruned`, if given, says may go.
+void insert(Tree &tree, const Row &row, const IsPruned &is_pruned = {});
 
 } // namespace bvtree

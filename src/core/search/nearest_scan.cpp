@@ -34,7 +34,7 @@ hole_around(const Tree &tree, const Visit &visit, Prefix key)
 } // namespace
 
 void
-NearestScan::start(const Window &window, const BvtMetric &metric, Ruler &ruler)
+NearestScan::start(const Window &window, const BvtMetric &metric, DistanceFunction &distances)
 {
 	for (const Head &head : queue_)
 		retire(*head.source);
@@ -42,8 +42,8 @@ NearestScan::start(const Window &window, const BvtMetric &metric, Ruler &ruler)
 	tie_order_.clear();
 	walk_.start(window);
 	metric_ = &metric;
-	ruler_ = &ruler;
-	orderings_ = ruler.orderings();
+	distances_ = &distances;
+	orderings_ = distances.orderings();
 	open(Visit(), 0);
 }
 
@@ -104,7 +104,7 @@ NearestScan::next_of_ties(Row &row, Rank &rank)
 			tie_leaves_.push_back(leaf_);
 			tie_ranks_.push_back(rank);
 			for (int ordering = 1; ordering < orderings_; ordering++)
-				tie_ranks_.push_back(ruler_->rank(ordering, row));
+				tie_ranks_.push_back(distances_->rank(ordering, row));
 		}
 		if (tie_order_.empty())
 			return false;
@@ -246,7 +246,7 @@ NearestScan::rank_rows(Source &source)
 	for (size_t slot = rows.size(); slot-- > first;)
 		if (const Row row = rows[slot];
 		    walk_.window().admits(row) && (!source.must_filter || walk_.owns(source.visit, row)))
-			source.add({ruler_->rank(0, row), nullptr, static_cast<uint16_t>(slot), true});
+			source.add({distances_->rank(0, row), nullptr, static_cast<uint16_t>(slot), true});
 }
 
 // An axis that the window leaves nothing of is kept whole: its rows are flagged ones.

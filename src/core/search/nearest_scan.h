@@ -21,10 +21,10 @@ rank_of(double distance)
 }
 
 // The host's exact distances.  Later orderings break the ties of earlier ones.
-class Ruler
+class DistanceFunction
 {
 public:
-	virtual ~Ruler() = default;
+	virtual ~DistanceFunction() = default;
 	virtual int orderings() const = 0;
 	virtual Rank rank(int ordering, const Row &row) = 0;
 };
@@ -36,8 +36,8 @@ class NearestScan
 public:
 	explicit NearestScan(Tree &tree) : tree_(tree), walk_(tree, frames_) {}
 
-	// `metric` bounds the ruler's first ordering.  Both must outlive the scan.
-	void start(const Window &window, const BvtMetric &metric, Ruler &ruler);
+	// `metric` bounds the distance function's first ordering.  Both must outlive the scan.
+	void start(const Window &window, const BvtMetric &metric, DistanceFunction &distances);
 
 	// The row stays valid until the next call.
 	bool next(Row &row, std::optional<double> &distance)
@@ -52,7 +52,7 @@ public:
 	// The TID of a row that is likely to come next, or 0.
 	uint64_t coming_tid() const;
 
-	// Where the last row was read, or the one that the ruler is being asked about.
+	// Where the last row was read, or the one that the distance function is being asked about.
 	Block leaf() const { return leaf_; }
 
 private:
@@ -125,7 +125,7 @@ private:
 	Pool<Frame> frames_;
 	Walk walk_;
 	const BvtMetric *metric_ = nullptr;
-	Ruler *ruler_ = nullptr;
+	DistanceFunction *distances_ = nullptr;
 	int orderings_ = 0;
 	std::vector<std::unique_ptr<Source>> sources_;
 	std::vector<Source *> idle_;

@@ -1,5 +1,5 @@
 // A lock is a chain of steps.  Each step is on one axis, and takes a span from a fixed
-// family in which any coordinate lies in few.  A tag is a hash of the chain so far, and
+// family in which any coordinate lies in few.  A lock key is a hash of the chain so far, and
 // the reader locks them all.  The writer tries each span that holds its coordinate, and
 // goes on from those that are locked.  Only the end of a chain is a conflict.
 //
@@ -18,7 +18,7 @@ namespace bvtree
 namespace
 {
 
-// The server trades some thirty tags for a lock on everything.
+// The server trades some thirty lock keys for a lock on everything.
 constexpr size_t kMaxSteps = 4;
 constexpr size_t kMaxBranches = 8;
 
@@ -62,7 +62,7 @@ public:
 	static Chain of_route() { return Chain(1); }
 	static Chain of_spans() { return Chain(2); }
 
-	Tag tag() const { return static_cast<Tag>(hash_ >> 33); }
+	PredicateLockKey key() const { return static_cast<PredicateLockKey>(hash_ >> 33); }
 
 	Chain then(uint64_t word) const { return Chain(mix(mix(hash_) + word)); }
 	Chain then(const Step &step) const
@@ -143,7 +143,7 @@ public:
 	{
 	}
 
-	std::vector<Tag> lock();
+	std::vector<PredicateLockKey> lock();
 
 private:
 	void choose_steps();
@@ -157,7 +157,7 @@ private:
 	std::optional<RowSet> nearby_;
 	std::array<Span, kMaxAxes> hulls_;
 	std::vector<Step> steps_;
-	std::vector<Tag> tags_;
+	std::vector<PredicateLockKey> keys_;
 };
 
 // Any steps are correct.  These leave out the most.
@@ -251,7 +251,7 @@ Reader::take_span(const Step &step, Chain chain, Span span)
 	while (Line::cell(level, hi) - Line::cell(level, lo) > 1 || Line::cell(level, narrowest) > 0)
 		level++;
 	if (step.family == Family::kAcross)
-		tags_.push_back(chain.too_long(level).tag());
+		keys_.push_back(chain.too_long(level).key());
 	return chain.cells(level, Line::cell(level, lo));
 }
 
@@ -264,18 +264,18 @@ Reader::lock_from(size_t first, Chain chain)
 	chain = chain.then(step);
 	for (const uint64_t flag : {BVT_NULL_FLAG(0), BVT_ODD_FLAG(0)})
 		if ((step.flags_in(window_.flags()) & flag) != 0)
-			tags_.push_back(chain.flagged(flag).tag());
+			keys_.push_back(chain.flagged(flag).key());
 
 	for (const Span span : step.spans)
 		if (const Span part = intersection(span, hulls_[step.axis]); !is_empty(part))
 		{
 			const Chain next = take_span(step, chain, part);
-			tags_.push_back(next.tag());
+			keys_.push_back(next.key());
 			lock_from(first + 1, next);
 		}
 }
 
-std::vector<Tag>
+std::vector<PredicateLockKey>
 Reader::lock()
 {
 	choose_steps();
@@ -283,23 +283,24 @@ Reader::lock()
 	for (const Step &step : steps_)
 	{
 		route = route.then(step);
-		tags_.push_back(route.tag());
+		keys_.push_back(route.key());
 	}
 	lock_from(0, Chain::of_spans());
-	return std::move(tags_);
+	return std::move(keys_);
 }
 
 class Writer
 {
 public:
-	Writer(const RowLayout &row_layout, const Row &row, const std::function<bool(Tag)> &is_locked)
+	Writer(const RowLayout &row_layout, const Row &row,
+	       const std::function<bool(PredicateLockKey)> &is_locked)
 		: row_layout_(row_layout), row_(row), is_locked_(is_locked)
 	{
 	}
 
 	void follow(Chain route, Chain chain, int first_axis, size_t steps);
 
-	std::vector<Tag> conflicts;
+	std::vector<PredicateLockKey> conflicts;
 
 private:
 	template <class Function>
@@ -308,14 +309,14 @@ private:
 
 	const RowLayout &row_layout_;
 	const Row &row_;
-	const std::function<bool(Tag)> &is_locked_;
+	const std::function<bool(PredicateLockKey)> &is_locked_;
 };
 
 void
 Writer::end_at(Chain chain)
 {
-	if (is_locked_(chain.tag()))
-		conflicts.push_back(chain.tag());
+	if (is_locked_(chain.key()))
+		conflicts.push_back(chain.key());
 }
 
 // Goes on by each span of the step's family that the row lies in.
@@ -359,14 +360,14 @@ Writer::follow(Chain route, Chain chain, int first_axis, size_t steps)
 	const auto take = [&](const Step &step)
 	{
 		const Chain onward = route.then(step);
-		if (!is_locked_(onward.tag()))
+		if (!is_locked_(onward.key()))
 			return;
 		for_each_span(step, chain.then(step),
 		              [&](Chain next)
 		              {
 						  if (step.is_last)
 							  end_at(next);
-						  else if (is_locked_(next.tag()))
+						  else if (is_locked_(next.key()))
 							  follow(onward, next, step.axis + 1, steps + 1);
 					  });
 	};
@@ -380,8 +381,8 @@ Writer::follow(Chain route, Chain chain, int first_axis, size_t steps)
 
 } // namespace
 
-std::vector<Tag>
-tags_of(const RowLayout &row_layout, const Window &window, const Sampler &sample)
+std::vector<PredicateLockKey>
+lock_keys_of(const RowLayout &row_layout, const Window &window, const Sampler &sample)
 {
 	return Reader(row_layout, window, sample).lock();
 }
@@ -400,8 +401,9 @@ sample_leaf(Tree &tree, const Row &place, RowSet &rows)
 			leaf.read({{static_cast<uint16_t>(i * leaf.body_rows() / kSample)}}, rows);
 }
 
-std::vector<Tag>
-tags_against(const RowLayout &row_layout, const Row &row, const std::function<bool(Tag)> &is_locked)
+std::vector<PredicateLockKey>
+lock_keys_against(const RowLayout &row_layout, const Row &row,
+                  const std::function<bool(PredicateLockKey)> &is_locked)
 {
 	Writer writer(row_layout, row, is_locked);
 	writer.follow(Chain::of_route(), Chain::of_spans(), 0, 0);

@@ -61,13 +61,13 @@ Search::start(const Window &window, std::span<const BvtShare> shares, size_t whi
 }
 
 void
-Search::start(const Window &window, const BvtMetric &metric, Ruler &ruler)
+Search::start(const Window &window, const BvtMetric &metric, DistanceFunction &distances)
 {
 	tree_ = chooser_.for_nearest(window, metric.axis);
 	is_by_distance_ = true;
 	if (!nearest_scans_[tree_])
 		nearest_scans_[tree_] = std::make_unique<NearestScan>(forest_.trees()[tree_]);
-	nearest_scan().start(window, metric, ruler);
+	nearest_scan().start(window, metric, distances);
 }
 
 } // namespace bvtree

@@ -20,7 +20,7 @@ public:
 	std::vector<BvtShare> divide(const Window &window, size_t limit);
 	void start(const Window &window, std::span<const BvtShare> shares, size_t which);
 
-	void start(const Window &window, const BvtMetric &metric, Ruler &ruler);
+	void start(const Window &window, const BvtMetric &metric, DistanceFunction &distances);
 
 	// The next choice of a tree looks at the index afresh.
 	void forget_overview() { chooser_.forget_overview(); }

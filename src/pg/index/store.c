@@ -107,7 +107,7 @@ prefetch(BvtHost *host, uint32_t block)
 
 /* A search reads the start of a page in any case.  Its cache misses may as well overlap. */
 static inline void
-warm_page(const char *page)
+prefetch_page(const char *page)
 {
 	for (int offset = 0; offset < BLCKSZ / 4; offset += 64)
 		__builtin_prefetch(page + offset);
@@ -149,7 +149,7 @@ lock(BvtHost *host, uint32_t block, bool exclusive, BvtPage *page)
 		return false;
 	buffer = read_block(store, block);
 	if (!exclusive)
-		warm_page(BufferGetPage(buffer));
+		prefetch_page(BufferGetPage(buffer));
 	LockBuffer(buffer, exclusive ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE);
 	bvt_test_for_old_snapshot(store->snapshot, store->index, BufferGetPage(buffer));
 	describe_locked(store, buffer, block, page);

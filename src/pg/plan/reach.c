@@ -17,7 +17,7 @@
 #include "utils/selfuncs.h"
 
 #include "pg/index/compat.h"
-#include "pg/index/spares.h"
+#include "pg/index/handle_cache.h"
 #include "pg/plan/reach.h"
 #include "pg/plan/terms.h"
 #include "pg/scan/common_operators.h"
@@ -184,7 +184,7 @@ has_hidden_rows(PlannerInfo *root, RelOptInfo *relation)
 static bool
 can_prune(const BvtColumn *column, StrategyNumber strategy)
 {
-	if (column->type->prunes == NULL || strategy == BVT_IN_BALL_STRATEGY)
+	if (column->type->prunes == NULL || strategy == BVT_DISTANCE_BOUND_STRATEGY)
 		return true;
 	if (strategy == BVT_IN_RANGE_STRATEGY || strategy == BVT_IN_MULTIRANGE_STRATEGY)
 		strategy = BTLessStrategyNumber;
@@ -378,7 +378,7 @@ open_and_inquire(PlannerInfo *root, IndexPath *path, BvtReach *reach)
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "bvtree reach", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(scratch);
-	BvtIndex *index = bvt_borrow_index(relation, true);
+	BvtIndex *index = bvt_acquire_index(relation, true);
 
 	MemoryContextSwitchTo(caller);
 
@@ -387,7 +387,7 @@ open_and_inquire(PlannerInfo *root, IndexPath *path, BvtReach *reach)
 		index = NULL;
 	inquire(root, path, index, scratch, reach);
 	if (index != NULL && !bvt_row_layout_changed(index))
-		bvt_give_back(index);
+		bvt_release_index(index);
 	MemoryContextDelete(scratch);
 	index_close(relation, NoLock);
 }

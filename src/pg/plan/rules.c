@@ -91,7 +91,7 @@ bound_on_distance(PlannerInfo *root, RelOptInfo *relation, OpExpr *comparison)
 {
 	OpExpr *distance = bvt_as_distance(root, relation, linitial(comparison->args));
 	Expr *radius = lsecond(comparison->args);
-	RowExpr *ball = makeNode(RowExpr);
+	RowExpr *bound = makeNode(RowExpr);
 	Node *column;
 	Expr *condition;
 
@@ -113,21 +113,22 @@ bound_on_distance(PlannerInfo *root, RelOptInfo *relation, OpExpr *comparison)
 			return NIL;
 	}
 
-	ball->args = list_make3(makeConst(REGOPERATOROID, -1, InvalidOid, sizeof(Oid),
-	                                  ObjectIdGetDatum(distance->opno), false, true),
-	                        lsecond(distance->args), radius);
-	ball->colnames = list_make3(makeString("distance"), makeString("origin"), makeString("radius"));
-	ball->row_typeid = RECORDOID;
-	ball->row_format = COERCE_EXPLICIT_CALL;
-	ball->location = -1;
+	bound->args = list_make3(makeConst(REGOPERATOROID, -1, InvalidOid, sizeof(Oid),
+	                                   ObjectIdGetDatum(distance->opno), false, true),
+	                         lsecond(distance->args), radius);
+	bound->colnames =
+		list_make3(makeString("distance"), makeString("origin"), makeString("radius"));
+	bound->row_typeid = RECORDOID;
+	bound->row_format = COERCE_EXPLICIT_CALL;
+	bound->location = -1;
 
 	/* Another extension's type has an operator of its own, so as not to need our latest version. */
 	column = linitial(distance->args);
-	condition = make_condition(relation, column, BVT_IN_BALL_STRATEGY, ANYELEMENTOID, RECORDOID,
-	                           (Expr *) ball);
+	condition = make_condition(relation, column, BVT_DISTANCE_BOUND_STRATEGY, ANYELEMENTOID,
+	                           RECORDOID, (Expr *) bound);
 	if (condition == NULL)
-		condition = make_condition(relation, column, BVT_IN_BALL_STRATEGY, exprType(column),
-		                           RECORDOID, (Expr *) ball);
+		condition = make_condition(relation, column, BVT_DISTANCE_BOUND_STRATEGY, exprType(column),
+		                           RECORDOID, (Expr *) bound);
 	return condition != NULL ? list_make1(condition) : NIL;
 }
 

@@ -12,7 +12,7 @@
 #define BVT_IN_MULTIRANGE_STRATEGY 62
 
 /* For a type with distances: value <@= ROW(distance operator, origin, radius). */
-#define BVT_IN_BALL_STRATEGY 63
+#define BVT_DISTANCE_BOUND_STRATEGY 63
 
 /* Those that a type can serve, by BVT_STRATEGY(). */
 static inline uint64
@@ -22,14 +22,15 @@ bvt_common_strategies(const BvtType *type)
 	            ? BVT_STRATEGY(BVT_IN_RANGE_STRATEGY) | BVT_STRATEGY(BVT_IN_MULTIRANGE_STRATEGY)
 	            : 0) |
 	       (type->orderings != 0 && !OidIsValid(type->distance_type)
-	            ? BVT_STRATEGY(BVT_IN_BALL_STRATEGY)
+	            ? BVT_STRATEGY(BVT_DISTANCE_BOUND_STRATEGY)
 	            : 0);
 }
 
 /* As BvtType.add_clauses, for these strategies. */
 extern void bvt_add_in_range_clauses(const BvtIndex *index, BvtCondition *condition,
                                      Datum argument);
-extern void bvt_add_in_ball_clauses(const BvtIndex *index, BvtCondition *condition, Datum argument);
+extern void bvt_add_distance_bound_clauses(const BvtIndex *index, BvtCondition *condition,
+                                           Datum argument);
 
 /* Are the range type's bounds in the usual order of this type, under this collation? */
 extern bool bvt_range_has_order(const TypeCacheEntry *range, Oid type, Oid collation);

@@ -32,8 +32,8 @@ add_clauses(const BvtIndex *index, BvtCondition *condition, Datum argument)
 		case BVT_IN_MULTIRANGE_STRATEGY:
 			bvt_add_in_range_clauses(index, condition, argument);
 			break;
-		case BVT_IN_BALL_STRATEGY:
-			bvt_add_in_ball_clauses(index, condition, argument);
+		case BVT_DISTANCE_BOUND_STRATEGY:
+			bvt_add_distance_bound_clauses(index, condition, argument);
 			break;
 		default:
 			condition->column->type->add_clauses(condition, argument);

@@ -82,9 +82,9 @@ bvt_exact_distance(IndexScanDesc scan, int which, const BvtRow *row)
 
 /* The core's orderings start at the leading key. */
 static bool
-measure(BvtRuler *ruler, int which, const BvtRow *row, double *distance)
+measure(BvtDistanceFunction *distances, int which, const BvtRow *row, double *distance)
 {
-	const BvtOrder *order = (BvtOrder *) ruler;
+	const BvtOrder *order = (BvtOrder *) distances;
 
 	return measure_key(order, order->leading + which, row, distance) != BVT_NO_DISTANCE;
 }
@@ -100,7 +100,7 @@ infinite_bound(const BvtMetric *metric, const BvtSpan *box)
 }
 
 static bool
-measure_from_null(BvtRuler *ruler, int which, const BvtRow *row, double *distance)
+measure_from_null(BvtDistanceFunction *distances, int which, const BvtRow *row, double *distance)
 {
 	*distance = get_float8_infinity();
 	return true;
@@ -155,13 +155,13 @@ bvt_start_order(IndexScanDesc scan)
 	order->leading = 0;
 	while (order->leading < count - 1 && order->orderings[order->leading].is_null)
 		order->leading++;
-	order->ruler = (BvtRuler){
+	order->distances = (BvtDistanceFunction){
 		.orderings = count - order->leading,
 		.may_fail = may_be_lossy,
 		.distance = order->orderings[order->leading].is_null ? measure_from_null : measure};
 	order->waiting = (BvtWaiting){0};
 	bvt_start_nearest(state->index->tree, &state->filter.window,
-	                  &order->orderings[order->leading].metric, &order->ruler);
+	                  &order->orderings[order->leading].metric, &order->distances);
 
 	/*
 	 * The executor could reorder too, but the rows lose their TIDs in its queue, which breaks

@@ -9,7 +9,7 @@
 #include "utils/snapmgr.h"
 #include "utils/spccache.h"
 
-#include "pg/index/spares.h"
+#include "pg/index/handle_cache.h"
 #include "pg/scan/scan.h"
 
 #define BITMAP_BATCH 256
@@ -26,7 +26,7 @@ bvtbeginscan(Relation relation, int nkeys, int norderbys)
 	MemoryContext caller = MemoryContextSwitchTo(context);
 	BvtScan *state = palloc0(sizeof(BvtScan));
 
-	state->index = bvt_borrow_index(relation, false);
+	state->index = bvt_acquire_index(relation, false);
 	state->index->store.io_concurrency =
 		get_tablespace_io_concurrency(relation->rd_rel->reltablespace);
 	state->scan_context = context;
@@ -73,7 +73,7 @@ bvtendscan(IndexScanDesc scan)
 	bvt_end_index_only(&state->only);
 	bvt_end_table_access(&state->table);
 	if (!state->has_kept_pages)
-		bvt_give_back(state->index);
+		bvt_release_index(state->index);
 	MemoryContextDelete(state->scan_context);
 }
 
@@ -238,7 +238,7 @@ bvtgettuple(IndexScanDesc scan, ScanDirection direction)
 			continue;
 		bvt_unpack_checked_tid(scan, &row, &scan->xs_heaptid);
 		if (!scan->xs_want_itup)
-			bvt_warm_table(scan);
+			bvt_prefetch_heap(scan);
 		else if (!bvt_return_tuple(scan, &row))
 			continue;
 

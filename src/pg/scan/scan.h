@@ -29,7 +29,7 @@ typedef struct BvtWaiting
 /* The ORDER BY keys of a scan. */
 typedef struct BvtOrder
 {
-	BvtRuler ruler;
+	BvtDistanceFunction distances;
 	IndexScanDesc scan;
 	BvtOrdering *orderings;
 	int leading; /* the first whose origin is not null, or else the last */
@@ -44,7 +44,7 @@ typedef struct BvtTableAccess
 	TupleTableSlot *slot;
 	struct EState *estate;
 	struct ExprState *expressions[INDEX_MAX_KEYS]; /* by column */
-	int unwarmed_rows;                             /* see bvt_warm_table() */
+	int rows_without_prefetch;                     /* see bvt_prefetch_heap() */
 } BvtTableAccess;
 
 /* Neighbours lie all over the table, so one pinned page of its map would keep changing. */
@@ -146,7 +146,7 @@ extern bool bvt_row_is_visible(IndexScanDesc scan, const BvtRow *row);
 extern void bvt_found_dead(IndexScanDesc scan, uint64 tid);
 extern bool bvt_row_values(IndexScanDesc scan, const BvtRow *row, BvtColumnSet wanted,
                            Datum *values, bool *isnull);
-extern void bvt_warm_table(IndexScanDesc scan);
+extern void bvt_prefetch_heap(IndexScanDesc scan);
 extern void bvt_unpin_table(BvtTableAccess *table);
 extern void bvt_end_table_access(BvtTableAccess *table);
 

@@ -8,7 +8,7 @@
 #include "pg/index/rows.h"
 #include "pg/scan/scan.h"
 
-/* After a page that was not in a buffer, so many rows go without warming. */
+/* After a page that was not in a buffer, so many rows go without prefetching. */
 #define ROWS_AFTER_MISS 64
 
 /*
@@ -16,16 +16,16 @@
  * memory.  So the start of the next row's page is sent for while it works on this one.
  */
 void
-bvt_warm_table(IndexScanDesc scan)
+bvt_prefetch_heap(IndexScanDesc scan)
 {
 	BvtScan *state = scan->opaque;
 	ItemPointerData next;
 	BlockNumber block;
 	Buffer buffer;
 
-	if (state->table.unwarmed_rows > 0)
+	if (state->table.rows_without_prefetch > 0)
 	{
-		state->table.unwarmed_rows--;
+		state->table.rows_without_prefetch--;
 		return;
 	}
 	bvt_unpack_tid(bvt_coming_tid(state->index->tree), &next);
@@ -38,7 +38,7 @@ bvt_warm_table(IndexScanDesc scan)
 	buffer = PrefetchBuffer(scan->heapRelation, MAIN_FORKNUM, block).recent_buffer;
 	if (!BufferIsValid(buffer))
 	{
-		state->table.unwarmed_rows = ROWS_AFTER_MISS;
+		state->table.rows_without_prefetch = ROWS_AFTER_MISS;
 		return;
 	}
 	__builtin_prefetch(BufferGetPage(buffer));

@@ -6,8 +6,8 @@
 #include "utils/memutils.h"
 
 #include "pg/index/axis_choice.h"
+#include "pg/index/handle_cache.h"
 #include "pg/index/rows.h"
-#include "pg/index/spares.h"
 #include "pg/write/write.h"
 
 /* Kept for one statement. */
@@ -21,19 +21,19 @@ get_row_context(IndexInfo *info)
 }
 
 static bool
-tag_is_locked(void *relation, uint32_t tag)
+key_is_locked(void *relation, uint32_t key)
 {
-	return PageIsPredicateLocked(relation, tag);
+	return PageIsPredicateLocked(relation, key);
 }
 
 static void
-conflict_with_tag(void *relation, uint32_t tag)
+conflict_with_key(void *relation, uint32_t key)
 {
-	CheckForSerializableConflictIn(relation, NULL, tag);
+	CheckForSerializableConflictIn(relation, NULL, key);
 }
 
 /*
- * After the write: see scan/predicate.c.  A reader may trade its tags for a lock on
+ * After the write: see scan/predicate_locks.c.  A reader may trade its lock keys for a lock on
  * the whole index at any time, and takes that first.  So we look for that last.
  */
 static void
@@ -41,7 +41,7 @@ check_for_readers(BvtIndex *index, const BvtRow *row)
 {
 	Relation relation = index->store.index;
 
-	bvt_find_locks(index->tree, row, tag_is_locked, conflict_with_tag, relation);
+	bvt_find_locks(index->tree, row, key_is_locked, conflict_with_key, relation);
 	CheckForSerializableConflictIn(relation, NULL, InvalidBlockNumber);
 }
 
@@ -51,20 +51,20 @@ bvtinsert(Relation relation, Datum *values, bool *isnull, ItemPointer tid, Relat
 {
 	MemoryContext row_context = get_row_context(info);
 	MemoryContext caller = MemoryContextSwitchTo(row_context);
-	BvtIndex *index = bvt_borrow_index(relation, false);
+	BvtIndex *index = bvt_acquire_index(relation, false);
 	BvtRowBuffer buffer;
 	size_t trees_done = 0;
 
 	bvt_choose_axes_for_row(index, values, isnull);
 	do
 		bvt_form_row(index, tid, values, isnull, &buffer);
-	while (!bvt_insert(index->tree, &buffer.row, &trees_done, bvt_row_is_gone, heap) &&
+	while (!bvt_insert(index->tree, &buffer.row, &trees_done, bvt_heap_item_is_dead, heap) &&
 	       bvt_row_layout_changed(index));
 
 	if (IsolationIsSerializable())
 		check_for_readers(index, &buffer.row);
 
-	bvt_give_back(index);
+	bvt_release_index(index);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(row_context);
 	return false;

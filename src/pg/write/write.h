@@ -9,8 +9,8 @@
 extern bool bvtinsert(Relation relation, Datum *values, bool *isnull, ItemPointer tid,
                       Relation heap, IndexUniqueCheck check, bool unchanged, IndexInfo *info);
 
-/* gone_rows.c */
-extern bool bvt_row_is_gone(void *table, uint64_t packed_tid);
+/* simple_deletion.c */
+extern bool bvt_heap_item_is_dead(void *table, uint64_t packed_tid);
 
 /* vacuum.c */
 extern IndexBulkDeleteResult *bvtbulkdelete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,

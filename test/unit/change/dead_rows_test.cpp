@@ -135,19 +135,19 @@ TEST_F(DeadRowsTest, AreOnAKnownLeafWhenTheyAreMeasured)
 	World world({});
 	world.client.insert(20);
 	NearestScan scan(world.client.tree);
-	struct Watcher : RandomRuler
+	struct Watcher : RandomDistanceFunction
 	{
-		using RandomRuler::RandomRuler;
+		using RandomDistanceFunction::RandomDistanceFunction;
 		Rank rank(int ordering, const Row &row) override
 		{
 			EXPECT_EQ(scan->leaf(), kRootBlock);
-			return RandomRuler::rank(ordering, row);
+			return RandomDistanceFunction::rank(ordering, row);
 		}
 		const NearestScan *scan = nullptr;
-	} ruler(world.ledger.row_layout, world.client.random,
-	        world.ledger.landmarks(world.client.random));
-	ruler.scan = &scan;
-	scan.start(Window(), ruler.metric(), ruler);
+	} distances(world.ledger.row_layout, world.client.random,
+	            world.ledger.landmarks(world.client.random));
+	distances.scan = &scan;
+	scan.start(Window(), distances.metric(), distances);
 	Row row;
 	std::optional<double> distance;
 	EXPECT_TRUE(scan.next(row, distance));

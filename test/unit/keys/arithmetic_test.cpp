@@ -197,54 +197,54 @@ TEST(Arithmetic, ABoxCoversNoRowThatIsLongerThanItsExtent)
 
 // Each slot's bound, against the distances of the slot's rows and of all that come later.
 void
-demand_sound_bounds(SlotQueue &slots, RandomRuler &ruler, const RowSet &rows)
+demand_sound_bounds(SlotQueue &slots, RandomDistanceFunction &distances, const RowSet &rows)
 {
 	double bound = -INFINITY;
 	while (!slots.is_empty())
 	{
-		bound = std::max(bound, slots.bound(ruler.metric()));
-		demand(!(bound > *ruler.distance(0, rows[slots.pop()])), "a bound exceeds a distance");
+		bound = std::max(bound, slots.bound(distances.metric()));
+		demand(!(bound > *distances.distance(0, rows[slots.pop()])), "a bound exceeds a distance");
 	}
 }
 
 TEST(Arithmetic, ABoundNeverExceedsADistance)
 {
-	for_each_trial(2000,
-	               [](Trial &trial)
-	               {
-					   const Layout &layout = trial.layout;
-					   const RowSet rows = trial.rows(6, trial.random.unit());
-					   RandomRuler ruler(layout.row_layout, trial.random,
-		                                 [&](int axis) { return trial.coordinate(axis, 0.3); });
-					   SlotQueue slots;
+	for_each_trial(
+		2000,
+		[](Trial &trial)
+		{
+			const Layout &layout = trial.layout;
+			const RowSet rows = trial.rows(6, trial.random.unit());
+			RandomDistanceFunction distances(layout.row_layout, trial.random,
+		                                     [&](int axis) { return trial.coordinate(axis, 0.3); });
+			SlotQueue slots;
 
-					   Image leaf = *pack_leaf(layout, 0, rows, rows.all());
-					   const size_t leaf_size = leaf.size();
-					   leaf.resize(leaf_size + PageStore::kSlack);
-					   slots.fill(Leaf(layout, {1, {leaf.data(), leaf_size}}),
-		                          RowSet(layout.row_layout), Window(), ruler.metric());
-					   demand_sound_bounds(slots, ruler, rows);
+			Image leaf = *pack_leaf(layout, 0, rows, rows.all());
+			const size_t leaf_size = leaf.size();
+			leaf.resize(leaf_size + PageStore::kSlack);
+			slots.fill(Leaf(layout, {1, {leaf.data(), leaf_size}}), RowSet(layout.row_layout),
+		               Window(), distances.metric());
+			demand_sound_bounds(slots, distances, rows);
 
-					   std::vector<Entry> entries;
-					   for (uint32_t row = 0; row < rows.size(); row++)
-					   {
-						   entries.push_back({0, Key(), 2, 0, box_of(layout, rows, {{row}})});
-						   entries.back().region.append(row, 8);
-					   }
-					   Image image = pack_directory(layout, 1, 0, entries);
-					   const size_t size = image.size();
-					   image.resize(size + PageStore::kSlack);
-					   const Directory page(layout, {1, {image.data(), size}});
-					   Directory::Slots all;
-					   all.fill(page.size());
-					   slots.fill(page, all, ruler.metric());
-					   demand_sound_bounds(slots, ruler, rows);
-					   for (int slot = 0; slot < page.size(); slot++)
-						   demand(
-							   !(ruler.metric().bound(&ruler.metric(), page.box(slot).span.data()) >
-			                     *ruler.distance(0, rows[slot])),
-							   "a box is farther than its row");
-				   });
+			std::vector<Entry> entries;
+			for (uint32_t row = 0; row < rows.size(); row++)
+			{
+				entries.push_back({0, Key(), 2, 0, box_of(layout, rows, {{row}})});
+				entries.back().region.append(row, 8);
+			}
+			Image image = pack_directory(layout, 1, 0, entries);
+			const size_t size = image.size();
+			image.resize(size + PageStore::kSlack);
+			const Directory page(layout, {1, {image.data(), size}});
+			Directory::Slots all;
+			all.fill(page.size());
+			slots.fill(page, all, distances.metric());
+			demand_sound_bounds(slots, distances, rows);
+			for (int slot = 0; slot < page.size(); slot++)
+				demand(!(distances.metric().bound(&distances.metric(), page.box(slot).span.data()) >
+			             *distances.distance(0, rows[slot])),
+			           "a box is farther than its row");
+		});
 }
 
 } // namespace

@@ -12,10 +12,11 @@ namespace
 {
 
 bool
-conflicts(const RowLayout &row_layout, const std::vector<Tag> &locked, const Row &row)
+conflicts(const RowLayout &row_layout, const std::vector<PredicateLockKey> &locked, const Row &row)
 {
-	const auto is_locked = [&](Tag tag) { return std::ranges::count(locked, tag) > 0; };
-	return locked.empty() || !tags_against(row_layout, row, is_locked).empty();
+	const auto is_locked = [&](PredicateLockKey key)
+	{ return std::ranges::count(locked, key) > 0; };
+	return locked.empty() || !lock_keys_against(row_layout, row, is_locked).empty();
 }
 
 Sampler
@@ -65,8 +66,8 @@ TEST(Predicate, NoRowOfAWindowEscapes)
 		{
 			RandomWindow window(ledger.row_layout);
 			window.narrow(random, ledger.landmarks(random));
-			const std::vector<Tag> locked =
-				tags_of(ledger.row_layout, window.view(), one_of(ledger, random));
+			const std::vector<PredicateLockKey> locked =
+				lock_keys_of(ledger.row_layout, window.view(), one_of(ledger, random));
 			for (const Ledger::Fate &fate : ledger.fates())
 				if (!locked.empty() && window.holds(fate.row))
 				{
@@ -98,10 +99,11 @@ TEST(Predicate, NoRowEscapesAnOpenWindow)
 					else
 						window.axis[axis].hull.hi = std::max(at, near);
 				}
-				ASSERT_TRUE(conflicts(ledger.row_layout,
-			                          tags_of(ledger.row_layout, {window, ledger.row_layout.axes},
-			                                  one_of(ledger, random)),
-			                          row));
+				ASSERT_TRUE(
+					conflicts(ledger.row_layout,
+			                  lock_keys_of(ledger.row_layout, {window, ledger.row_layout.axes},
+			                               one_of(ledger, random)),
+			                  row));
 			}
 		});
 }
@@ -112,18 +114,18 @@ TEST(Predicate, ABallKeepsTheRowsWithinIt)
 	for_each_ledger(
 		[&](Ledger &ledger, Random &random)
 		{
-			RandomRuler ruler(ledger.row_layout, random, ledger.landmarks(random));
+			RandomDistanceFunction distances(ledger.row_layout, random, ledger.landmarks(random));
 			const std::optional<double> radius =
-				ruler.distance(0, ledger.fates()[random.below(ledger.fates().size())].row);
+				distances.distance(0, ledger.fates()[random.below(ledger.fates().size())].row);
 			if (!radius || !std::isfinite(*radius))
 				return;
 			BvtWindow window = window_of({});
 			window.flags = ~uint64_t{0};
-			narrow_to_radius(ledger.row_layout, ruler.metric(), *radius, window);
+			narrow_to_radius(ledger.row_layout, distances.metric(), *radius, window);
 			for (const Ledger::Fate &fate : ledger.fates())
 				if (!Window(window, ledger.row_layout.axes).admits(fate.row))
 				{
-					ASSERT_FALSE(ruler.distance(0, fate.row).value_or(NAN) <= *radius);
+					ASSERT_FALSE(distances.distance(0, fate.row).value_or(NAN) <= *radius);
 					left_out++;
 				}
 		});
@@ -139,12 +141,12 @@ protected:
 	void lock(const std::string &letters, const BvtWindow &window, std::vector<uint64_t> usual = {})
 	{
 		row_layout_ = parse_row_layout(letters);
-		locked_ = tags_of(row_layout_, {window, row_layout_.axes},
-		                  [&](const Row &, RowSet &rows)
-		                  {
-							  if (!usual.empty())
-								  rows.add({1, 0, usual.data(), nullptr, 0});
-						  });
+		locked_ = lock_keys_of(row_layout_, {window, row_layout_.axes},
+		                       [&](const Row &, RowSet &rows)
+		                       {
+								   if (!usual.empty())
+									   rows.add({1, 0, usual.data(), nullptr, 0});
+							   });
 		EXPECT_LE(locked_.size(), 6U);
 	}
 
@@ -155,7 +157,7 @@ protected:
 
 private:
 	RowLayout row_layout_{};
-	std::vector<Tag> locked_;
+	std::vector<PredicateLockKey> locked_;
 };
 
 TEST_F(Strangers, InAPlaneAroundItsOrigin)

@@ -6,7 +6,7 @@
 
 #include "utils/memutils.h"
 
-#include "pg/index/spares.h"
+#include "pg/index/handle_cache.h"
 
 #define SPARES 8
 
@@ -37,7 +37,7 @@ bvt_peek_at_index(Relation relation)
 }
 
 BvtIndex *
-bvt_borrow_index(Relation relation, bool may_fail)
+bvt_acquire_index(Relation relation, bool may_fail)
 {
 	BvtIndex **place = find_spare(relation);
 	MemoryContext caller = CurrentMemoryContext;
@@ -58,7 +58,7 @@ bvt_borrow_index(Relation relation, bool may_fail)
 }
 
 void
-bvt_give_back(BvtIndex *index)
+bvt_release_index(BvtIndex *index)
 {
 	int slot = 0;
 
@@ -71,7 +71,7 @@ bvt_give_back(BvtIndex *index)
 		slot = next_victim = (next_victim + 1) % SPARES;
 		MemoryContextDelete(GetMemoryChunkContext(spares[slot]));
 	}
-	bvt_rest(index->tree);
+	bvt_drop_cached_state(index->tree);
 	MemoryContextSetParent(GetMemoryChunkContext(index), TopMemoryContext);
 	spares[slot] = index;
 }

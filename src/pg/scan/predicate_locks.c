@@ -1,5 +1,5 @@
 /*
- * A serializable scan's predicate locks.  The core makes tags of the window, and
+ * A serializable scan's predicate locks.  The core makes lock keys of the window, and
  * we lock them as if they were page numbers, before any leaf is read.  An insert
  * looks for them after it has written.  So either it finds the lock, or the scan
  * finds its row, and the table reports the conflict.
@@ -22,10 +22,11 @@
 
 /*
  * An index of format 1 may be written by a session that still runs release 1.0, and
- * looks for no tags.  In a young one, a column with an axis choice may yet be given other axes.
+ * looks for no lock keys.  In a young one, a column with an axis choice may yet be given other
+ * axes.
  */
 static bool
-can_use_tags(const BvtIndex *index)
+can_use_lock_keys(const BvtIndex *index)
 {
 	if (bvt_format(index->tree) == 1)
 		return false;
@@ -36,11 +37,11 @@ can_use_tags(const BvtIndex *index)
 }
 
 static void
-lock_tag(void *argument, uint32_t tag)
+lock_key(void *argument, uint32_t key)
 {
 	IndexScanDesc scan = argument;
 
-	PredicateLockPage(scan->indexRelation, tag, scan->xs_snapshot);
+	PredicateLockPage(scan->indexRelation, key, scan->xs_snapshot);
 }
 
 static void
@@ -48,7 +49,7 @@ lock_window(IndexScanDesc scan, const BvtWindow *window)
 {
 	BvtScan *state = scan->opaque;
 
-	if (!bvt_lock_window(state->index->tree, window, lock_tag, scan))
+	if (!bvt_lock_window(state->index->tree, window, lock_key, scan))
 		PredicateLockRelation(scan->indexRelation, scan->xs_snapshot);
 }
 
@@ -61,7 +62,7 @@ bvt_lock_search(IndexScanDesc scan)
 	state->ball.is_used = false;
 	if (!IsolationIsSerializable() || !IsMVCCSnapshot(scan->xs_snapshot))
 		return;
-	if (!can_use_tags(state->index))
+	if (!can_use_lock_keys(state->index))
 		PredicateLockRelation(scan->indexRelation, scan->xs_snapshot);
 	else if (scan->numberOfOrderBys == 0)
 		lock_window(scan, &state->filter.window);
@@ -103,7 +104,7 @@ widen_ball(IndexScanDesc scan)
 	if (ball->must_widen)
 		bvt_narrow_to_radius(tree, metric, ball->radius, &window);
 	lock_window(scan, &window);
-	bvt_start_nearest(tree, &state->filter.window, metric, &state->order.ruler);
+	bvt_start_nearest(tree, &state->filter.window, metric, &state->order.distances);
 }
 
 /* As bvt_next_nearest(), but every place that is as near as the row has been locked. */

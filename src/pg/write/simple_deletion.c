@@ -18,7 +18,7 @@
  * cannot free the TID meanwhile.  Others may be waiting, so we do not read the disk.
  */
 bool
-bvt_row_is_gone(void *table, uint64_t packed_tid)
+bvt_heap_item_is_dead(void *table, uint64_t packed_tid)
 {
 	Relation heap = table;
 	ItemPointerData tid;
@@ -26,7 +26,7 @@ bvt_row_is_gone(void *table, uint64_t packed_tid)
 	OffsetNumber offset;
 	Buffer buffer;
 	Page page;
-	bool is_gone;
+	bool is_pruned;
 
 	bvt_unpack_tid(packed_tid, &tid);
 	block = ItemPointerGetBlockNumberNoCheck(&tid);
@@ -39,8 +39,8 @@ bvt_row_is_gone(void *table, uint64_t packed_tid)
 
 	LockBuffer(buffer, BUFFER_LOCK_SHARE);
 	page = BufferGetPage(buffer);
-	is_gone = offset >= FirstOffsetNumber && offset <= PageGetMaxOffsetNumber(page) &&
-	          ItemIdIsDead(PageGetItemId(page, offset));
+	is_pruned = offset >= FirstOffsetNumber && offset <= PageGetMaxOffsetNumber(page) &&
+	            ItemIdIsDead(PageGetItemId(page, offset));
 	UnlockReleaseBuffer(buffer);
-	return is_gone;
+	return is_pruned;
 }

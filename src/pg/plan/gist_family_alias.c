@@ -1,8 +1,8 @@
 /*
  * PostGIS turns ST_Intersects() and its kin into index conditions only for an
  * operator family of GiST, SP-GiST or BRIN.  So each of our families for its types
- * has a twin: a GiST family in the same schema, with the same operators under the
- * same strategies, and no class.  The planner is shown the twin.  The executor
+ * has an alias: a GiST family in the same schema, with the same operators under the
+ * same strategies, and no class.  The planner is shown the alias.  The executor
  * reads the family from the index, and never sees it.
  *
  * The planner loads this library when it opens the index, before it calls the hook.
@@ -18,32 +18,33 @@
 #include "utils/syscache.h"
 
 #include "pg/plan/cost.h"
+#include "pg/plan/gist_family_alias.h"
 #include "pg/plan/hook.h"
-#include "pg/plan/twins.h"
 
-#define TWIN_PREFIX "bvtree_twin_"
+#define ALIAS_PREFIX "bvtree_twin_"
 
 /* The family itself, if it has none. */
 static Oid
-twin_of(Oid family)
+alias_of(Oid family)
 {
 	HeapTuple tuple = SearchSysCache1(OPFAMILYOID, ObjectIdGetDatum(family));
-	char name[sizeof(TWIN_PREFIX) + NAMEDATALEN] = TWIN_PREFIX;
+	char name[sizeof(ALIAS_PREFIX) + NAMEDATALEN] = ALIAS_PREFIX;
 	Form_pg_opfamily form;
-	Oid twin;
+	Oid alias;
 
 	if (!HeapTupleIsValid(tuple))
 		elog(ERROR, "cache lookup failed for operator family %u", family);
 	form = (Form_pg_opfamily) GETSTRUCT(tuple);
-	strlcpy(name + strlen(TWIN_PREFIX), NameStr(form->opfname), NAMEDATALEN - strlen(TWIN_PREFIX));
-	twin = GetSysCacheOid3(OPFAMILYAMNAMENSP, Anum_pg_opfamily_oid, ObjectIdGetDatum(GIST_AM_OID),
-	                       CStringGetDatum(name), ObjectIdGetDatum(form->opfnamespace));
+	strlcpy(name + strlen(ALIAS_PREFIX), NameStr(form->opfname),
+	        NAMEDATALEN - strlen(ALIAS_PREFIX));
+	alias = GetSysCacheOid3(OPFAMILYAMNAMENSP, Anum_pg_opfamily_oid, ObjectIdGetDatum(GIST_AM_OID),
+	                        CStringGetDatum(name), ObjectIdGetDatum(form->opfnamespace));
 	ReleaseSysCache(tuple);
-	return OidIsValid(twin) ? twin : family;
+	return OidIsValid(alias) ? alias : family;
 }
 
 static void
-show_twins(RelOptInfo *relation)
+substitute_aliases(RelOptInfo *relation)
 {
 	ListCell *cell;
 
@@ -57,7 +58,7 @@ show_twins(RelOptInfo *relation)
 			continue;
 		for (int i = 0; i < index->nkeycolumns; i++)
 			if (index->opcintype[i] >= FirstNormalObjectId)
-				index->opfamily[i] = twin_of(index->opfamily[i]);
+				index->opfamily[i] = alias_of(index->opfamily[i]);
 	}
 }
 
@@ -70,11 +71,11 @@ hook(PlannerInfo *root, RelOptInfo *relation, RangeTblEntry *entry)
 {
 	if (earlier_hook != NULL)
 		earlier_hook(root, relation, entry);
-	show_twins(relation);
+	substitute_aliases(relation);
 }
 
 void
-bvt_install_twins_hook(void)
+bvt_install_alias_hook(void)
 {
 	earlier_hook = build_simple_rel_hook;
 	build_simple_rel_hook = hook;
@@ -89,11 +90,11 @@ hook(PlannerInfo *root, Oid table, bool is_parent, RelOptInfo *relation)
 {
 	if (earlier_hook != NULL)
 		earlier_hook(root, table, is_parent, relation);
-	show_twins(relation);
+	substitute_aliases(relation);
 }
 
 void
-bvt_install_twins_hook(void)
+bvt_install_alias_hook(void)
 {
 	earlier_hook = get_relation_info_hook;
 	get_relation_info_hook = hook;

@@ -26,15 +26,15 @@
 #define ROUNDING 1e-9
 #define UNDERFLOW 1e-150
 
-typedef struct Ball
+typedef struct DistanceBound
 {
 	Oid distance;
 	Oid origin_type;
 	Datum origin;
 	double radius;
-} Ball;
+} DistanceBound;
 
-/* A ball as a scan uses it. */
+/* A bound as a scan uses it. */
 typedef struct Search
 {
 	ScanKeyData key;
@@ -44,7 +44,7 @@ typedef struct Search
 
 /* Fails if a field is null. */
 static bool
-read_ball(Datum argument, Ball *ball)
+read_bound(Datum argument, DistanceBound *bound)
 {
 	HeapTupleHeader header = DatumGetHeapTupleHeader(argument);
 	HeapTupleData tuple = {.t_len = HeapTupleHeaderGetDatumLength(header), .t_data = header};
@@ -62,25 +62,25 @@ read_ball(Datum argument, Ball *ball)
 	heap_deform_tuple(&tuple, desc, values, isnull);
 	is_whole = !isnull[0] && !isnull[1] && !isnull[2];
 	if (is_whole)
-		*ball = (Ball){DatumGetObjectId(values[0]), TupleDescAttr(desc, 1)->atttypid, values[1],
-		               DatumGetFloat8(values[2])};
+		*bound = (DistanceBound){DatumGetObjectId(values[0]), TupleDescAttr(desc, 1)->atttypid,
+		                         values[1], DatumGetFloat8(values[2])};
 	ReleaseTupleDesc(desc);
 	return is_whole;
 }
 
 /* The row may be anyone's, so make the checks that a call written out in SQL would get. */
 static Oid
-distance_function(const Ball *ball, Oid value_type)
+distance_function(const DistanceBound *bound, Oid value_type)
 {
-	Oid function = get_opcode(ball->distance);
+	Oid function = get_opcode(bound->distance);
 	Oid left = InvalidOid;
 	Oid right = InvalidOid;
 
 	if (OidIsValid(function))
-		op_input_types(ball->distance, &left, &right);
+		op_input_types(bound->distance, &left, &right);
 	if (!OidIsValid(left) || get_typtype(left) == TYPTYPE_PSEUDO ||
 	    get_typtype(right) == TYPTYPE_PSEUDO || !IsBinaryCoercible(value_type, left) ||
-	    !IsBinaryCoercible(ball->origin_type, right) || get_func_rettype(function) != FLOAT8OID ||
+	    !IsBinaryCoercible(bound->origin_type, right) || get_func_rettype(function) != FLOAT8OID ||
 	    get_func_retset(function) || func_volatile(function) != PROVOLATILE_IMMUTABLE)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 		        errmsg("operator of <@= is not a distance from its left operand to the origin"),
@@ -144,44 +144,44 @@ confine(BvtClause *clause, const BvtTerm *term, double radius)
 }
 
 void
-bvt_add_in_ball_clauses(const BvtIndex *index, BvtCondition *condition, Datum argument)
+bvt_add_distance_bound_clauses(const BvtIndex *index, BvtCondition *condition, Datum argument)
 {
 	const BvtColumn *column = condition->column;
 	Oid family = index->store.index->rd_opfamily[column - index->columns];
 	const BvtMetric *metric;
 	Search *search;
 	BvtClause *clause;
-	Ball ball;
+	DistanceBound bound;
 	Oid function;
 	int strategy;
 	Oid left;
 	Oid right;
 
-	if (!read_ball(argument, &ball))
+	if (!read_bound(argument, &bound))
 		return;
-	function = distance_function(&ball, column->input);
+	function = distance_function(&bound, column->input);
 
 	/* Every distance is less than a NaN, or is one. */
-	if (isnan(ball.radius) || !OidIsValid(get_op_opfamily_sortfamily(ball.distance, family)))
+	if (isnan(bound.radius) || !OidIsValid(get_op_opfamily_sortfamily(bound.distance, family)))
 	{
 		bvt_admit_all(condition);
 		return;
 	}
-	get_op_opfamily_properties(ball.distance, family, true, &strategy, &left, &right);
+	get_op_opfamily_properties(bound.distance, family, true, &strategy, &left, &right);
 	search = palloc0(sizeof(Search));
-	search->radius = ball.radius;
+	search->radius = bound.radius;
 	ScanKeyEntryInitialize(&search->key, SK_ORDER_BY, (AttrNumber) (column - index->columns + 1),
-	                       strategy, right, InvalidOid, function, ball.origin);
+	                       strategy, right, InvalidOid, function, bound.origin);
 	bvt_set_ordering(index, &search->key, &search->ordering);
 	if (search->ordering.is_null)
 		return;
 
 	metric = &search->ordering.metric;
-	condition->admits_odd |= !(metric->odd_bound > ball.radius);
+	condition->admits_odd |= !(metric->odd_bound > bound.radius);
 	clause = bvt_add_clause(condition);
 	clause->argument.pointer = search;
 	clause->test = test;
 	clause->touches = touches;
 	for (int i = 0; i < metric->nterms && column->type->kind == BVT_REAL; i++)
-		confine(clause, &metric->terms[i], ball.radius);
+		confine(clause, &metric->terms[i], bound.radius);
 }
