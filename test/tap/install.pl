@@ -10,7 +10,12 @@ use Test::More;
 
 my %RELEASED = (
 	'bvtree--1.0.sql' => '011dc7141aa286ed66e8438a8293f6ce597ec8f1a771e571bceb9d4162d83e4a',
-	'bvtree_cube--1.0.sql' => '56c625617f87001f03c44ff7ed492bf1a9749279c5876c349390cf9812eae77e');
+	'bvtree_cube--1.0.sql' => '56c625617f87001f03c44ff7ed492bf1a9749279c5876c349390cf9812eae77e',
+	'bvtree--1.0--1.1.sql' => '87fee081df406550dbd338a7d4e11cb654c1797026387f32dfd99ccae6e5e806',
+	'bvtree_btree_gist--1.1.sql' => '6a29db6cd5a504cba62f71a3d9ed4990631255cf2adb0c1f9304842e4e4ff663',
+	'bvtree_cube--1.0--1.1.sql' => '284304daf983279c643f9466310b418157392241268b511058d1c3df246258a7',
+	'bvtree_cube--1.1.sql' => '098b0e18b248d29c1d2aa14f89e7b478b8fbcf190f504a4d81d9b5be1f848e1b',
+	'bvtree_postgis--1.1.sql' => '8f1043e9b95f3c950ab9fe74158b9363096d269dc7b8ef0543149da1827b76a3');
 is(Digest::SHA->new(256)->addfile("sql/$_")->hexdigest, $RELEASED{$_}, "$_ is as released")
   for sort keys %RELEASED;
 
