@@ -21,8 +21,11 @@
 #define ROW_SLACK 1e-14
 #define SHRINK (1 - 1e-9)
 
-/* On the unit sphere: for the arithmetic, and for a point's coordinates, which are not exact. */
-#define GLOBE_SLACK 1e-8
+/*
+ * On the unit sphere.  PostGIS compares cosines to see whether a point lies on an edge, and near 1
+ * those cannot tell angles of up to 4e-8 apart.  And a point's coordinates are not exact.
+ */
+#define GLOBE_SLACK 6e-8
 #define GLOBE_POINT_SLACK (FLT_EPSILON / 4)
 
 /* In an ordering's argument, for <->; and in its memo, for a geography. */
