@@ -1,4 +1,5 @@
 -- bvtree_check() runs no role's code with the rights of a role that it could not become.
+CREATE EXTENSION hstore;
 CREATE ROLE regress_bvtree_owner;
 CREATE ROLE regress_bvtree_guest;
 CREATE ROLE regress_bvtree_deputy IN ROLE regress_bvtree_owner;
@@ -8,7 +9,11 @@ GRANT USAGE ON SCHEMA guests TO PUBLIC;
 
 SET ROLE regress_bvtree_owner;
 SET search_path = owners, public;
-CREATE TABLE t AS SELECT n, point(n, n) AS p FROM generate_series(1, 3) n;
+CREATE TYPE mood AS ENUM ('calm');
+CREATE TYPE pair AS (a int, b int);
+CREATE DOMAIN label AS varchar;
+CREATE TABLE t AS SELECT n, point(n, n) AS p, hstore('n', n::text) AS h, 'calm'::mood AS mood, (n, n)::pair AS pair, 'a'::label AS label
+FROM generate_series(1, 3) n;
 GRANT SELECT ON t TO regress_bvtree_guest;
 CREATE FUNCTION inlined(n int) RETURNS int IMMUTABLE LANGUAGE sql AS 'SELECT abs(n)';
 CREATE FUNCTION called(n int) RETURNS int IMMUTABLE LANGUAGE plpgsql AS $$
@@ -18,15 +23,25 @@ BEGIN
 END $$;
 CREATE OPERATOR ! (RIGHTARG = int, FUNCTION = called);
 CREATE DOMAIN amount AS int CHECK (called(VALUE) > 0);
+CREATE TYPE fields AS (n amount);
+CREATE FUNCTION differs(a int, b int) RETURNS bool IMMUTABLE LANGUAGE sql RETURN called(a) <> b;
+CREATE OPERATOR !== (LEFTARG = int, RIGHTARG = int, FUNCTION = differs);
+CREATE OPERATOR === (LEFTARG = int, RIGHTARG = int, FUNCTION = int4eq, NEGATOR = !==);
 
 CREATE INDEX plain ON t USING bvtree (n, p);
 CREATE INDEX built_in ON t USING bvtree (log(n::numeric)) WHERE n % 2 = 1;
 CREATE INDEX in_c ON t USING bvtree ((p <~> point(0, 0)));
+CREATE INDEX own_types ON t USING bvtree (((pair).a), (h -> 'n'), coalesce(p[0], greatest(n, 1)))
+WHERE mood = 'calm' AND CASE WHEN pair IS NULL THEN false ELSE label IN ('a', 'b') END;
 CREATE INDEX by_sql ON t USING bvtree (inlined(n));
 CREATE INDEX by_call ON t USING bvtree (p, (1 + called(n)));
 CREATE INDEX by_operator ON t USING bvtree ((! n));
 CREATE INDEX by_domain ON t USING bvtree ((n::amount + 1));
 CREATE INDEX by_predicate ON t USING bvtree (n) WHERE called(n) > 0;
+
+-- These name only built-in and C functions, which lead to the owner's all the same.
+CREATE INDEX by_field ON t USING bvtree (((populate_record(NULL::fields, h)).n));
+CREATE INDEX by_negator ON t USING bvtree (n) WHERE NOT n === 2;
 RESET ROLE;
 RESET search_path;
 
@@ -88,3 +103,4 @@ DROP VIEW owners_indexes;
 DROP FUNCTION table_scans;
 DROP SCHEMA owners, guests CASCADE;
 DROP ROLE regress_bvtree_owner, regress_bvtree_guest, regress_bvtree_deputy;
+DROP EXTENSION hstore;
