@@ -6,6 +6,7 @@
 #include "utils/lsyscache.h"
 
 #include "pg/build/build.h"
+#include "pg/index/columns.h"
 #include "pg/index/handle_cache.h"
 #include "pg/index/support.h"
 #include "pg/plan/cost.h"

@@ -21,15 +21,16 @@ public:
 
 	void narrow(Random &random, const Landmarks &landmark);
 
-	void skip_dead(bool skips) { window_.ignores_killed = skips; }
-	void keep_pages(uint32_t count) { window_.kept_pages = count; }
+	void skip_dead(bool skips) { options_.ignores_killed = skips; }
+	void keep_pages(uint32_t count) { options_.kept_pages = count; }
 
-	Window view() const { return {window_, axes_}; }
+	Window view() const { return {window_, axes_, options_}; }
 	bool holds(const OwnedRow &row) const;
 
 private:
 	int axes_;
 	BvtWindow window_{};
+	BvtScanOptions options_{};
 	std::array<std::vector<Span>, kMaxAxes> spans_;
 };
 

@@ -17,13 +17,6 @@ struct BvtWindow
 {
 	uint64_t flags;
 	BvtWindowAxis axis[BVT_MAX_AXES];
-	bool ignores_killed; /* leave out the rows that a scan has found dead */
-
-	/*
-	 * So many directory pages may be kept for later searches.  Those may then miss
-	 * any row that is inserted from now on.
-	 */
-	uint32_t kept_pages;
 
 	/*
 	 * Optional, where the host wants only some of those rows: might it want one
@@ -32,6 +25,18 @@ struct BvtWindow
 	 */
 	bool (*touches)(const BvtWindow *window, const BvtSpan *box, uint64_t flags);
 };
+
+/* How a scan reads its window. */
+typedef struct BvtScanOptions
+{
+	bool ignores_killed; /* leave out the rows that an earlier scan has killed */
+
+	/*
+	 * So many directory pages may be kept for later searches.  Those may then miss
+	 * any row that is inserted from now on.
+	 */
+	uint32_t kept_pages;
+} BvtScanOptions;
 
 /* Where a scan keeps to part of the key space: the first `bits` bits of `head`. */
 typedef struct BvtShare

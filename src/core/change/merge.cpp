@@ -137,12 +137,19 @@ Restructure::merge_leaves(const Visit &hole, const Visit &encloser)
 	change.commit();
 	if (inside.empty())
 	{
-		tree_.events.merges++;
+		count_merge();
 		freed_leaf_ = inner.child;
 	}
 	else
 		note_moved(holder, inner);
 	note_moved(holder, outer);
+}
+
+void
+Restructure::count_merge()
+{
+	pages_freed_++;
+	tree_.events.merges++;
 }
 
 void
@@ -162,7 +169,7 @@ Restructure::merge_directories(const Visit &hole, const Visit &encloser)
 	if (!change.fits())
 		return;
 	change.commit();
-	tree_.events.merges++;
+	count_merge();
 	note_moved(holder, outer);
 }
 
@@ -218,7 +225,7 @@ Restructure::lower()
 	}
 	change.free(child.link().child, child.link().version);
 	change.commit();
-	tree_.events.merges++;
+	count_merge();
 	if (level == 0)
 		freed_leaf_ = child.link().child;
 	return true;

@@ -33,7 +33,8 @@ public:
 	// Demotes what it can from the root, and lowers the tree where it can.
 	void tidy_root();
 
-	// The leaf that has been freed, if any.
+	// Each merge frees a page.  The last leaf among them is named.
+	uint64_t pages_freed() const { return pages_freed_; }
 	std::optional<Block> freed_leaf() const { return freed_leaf_; }
 
 private:
@@ -78,11 +79,13 @@ private:
 	void merge_directories(const Visit &hole, const Visit &encloser);
 	void tighten(const Visit &visit);
 	bool lower();
+	void count_merge();
 
 	Tree &tree_;
 	StructureLock lock_;
 	Pool<Frame> frames_;
 	std::vector<Name> to_demote_;
+	uint64_t pages_freed_ = 0;
 	std::optional<Block> freed_leaf_;
 };
 

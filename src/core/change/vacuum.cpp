@@ -124,6 +124,7 @@ Vacuum::tidy_noted(int level)
 void
 Vacuum::note_freed(const Restructure &done)
 {
+	result.pages_freed += done.pages_freed();
 	if (const std::optional<Block> block = done.freed_leaf(); block && *block < is_leaf_.size())
 		is_leaf_[*block] = false;
 }
@@ -132,11 +133,11 @@ Vacuum::note_freed(const Restructure &done)
 void
 Vacuum::tidy()
 {
-	for (uint64_t merges = 0;; merges = tree_.events.merges)
+	for (uint64_t freed = 0;; freed = result.pages_freed)
 	{
 		tidy_noted(0);
 		tidy_directories();
-		if (!std::exchange(lacked_room_, false) || tree_.events.merges == merges)
+		if (!std::exchange(lacked_room_, false) || result.pages_freed == freed)
 			return;
 		untidy_.assign(waiting_.rbegin(), waiting_.rend());
 		waiting_.clear();
@@ -189,7 +190,6 @@ vacuum(Forest &forest, const DeadRows &dead)
 	std::list<Vacuum> passes;
 	for (Tree &tree : forest.trees())
 	{
-		result.pages_freed -= tree.events.merges;
 		Vacuum &pass = passes.emplace_back(tree, dead, is_leaf);
 		pass.sweep_leaves();
 		result.rows_kept = std::max(result.rows_kept, pass.result.rows_kept);
@@ -199,9 +199,10 @@ vacuum(Forest &forest, const DeadRows &dead)
 	if (dead)
 		forest.count_sweep();
 	for (Vacuum &pass : passes)
+	{
 		pass.tidy();
-	for (const Tree &tree : forest.trees())
-		result.pages_freed += tree.events.merges;
+		result.pages_freed += pass.result.pages_freed;
+	}
 	result.free_pages = recycle_free_pages(forest, is_leaf);
 	return result;
 }

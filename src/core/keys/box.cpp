@@ -71,8 +71,8 @@ Box::clip(const Box &other)
 	extent = std::min(extent, other.extent);
 }
 
-Window::Window(const BvtWindow &window, int axes)
-	: window_(&window), flags_(window.flags), kept_pages_(window.kept_pages)
+Window::Window(const BvtWindow &window, int axes, BvtScanOptions options)
+	: window_(&window), flags_(window.flags), options_(options)
 {
 	for (int axis = 0; axis < axes; axis++)
 	{

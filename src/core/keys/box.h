@@ -69,13 +69,13 @@ private:
 	double extent_of(const Row &row) const;
 };
 
-// A search's view of a BvtWindow, which must outlive it.
+// A search's view of a BvtWindow, which must outlive it, with the scan's options.
 class Window
 {
 public:
 	// Admits every row.
 	Window() = default;
-	Window(const BvtWindow &window, int axes);
+	Window(const BvtWindow &window, int axes, BvtScanOptions options = {});
 
 	// The axes on which some row could fail.
 	std::span<const uint8_t> bounded_axes() const { return {bounded_.data(), bounded_count_}; }
@@ -87,9 +87,9 @@ public:
 	}
 	uint64_t flags() const { return flags_; }
 	bool has_gaps() const { return has_gaps_; }
-	bool ignores_killed() const { return window_ != nullptr && window_->ignores_killed; }
-	size_t kept_pages() const { return kept_pages_; }
-	void keep_pages(uint32_t count) { kept_pages_ = count; }
+	bool ignores_killed() const { return options_.ignores_killed; }
+	size_t kept_pages() const { return options_.kept_pages; }
+	void keep_pages(uint32_t count) { options_.kept_pages = count; }
 
 	// The hull of what the window has on this axis within the span.
 	Span hull_within(int axis, Span span) const;
@@ -126,7 +126,7 @@ private:
 	uint64_t flags_ = ~uint64_t{0};
 	std::array<uint8_t, kMaxAxes> bounded_{};
 	size_t bounded_count_ = 0;
-	uint32_t kept_pages_ = 0;
+	BvtScanOptions options_{};
 	bool has_gaps_ = false;
 };
 

@@ -9,6 +9,7 @@
 #include "utils/memutils.h"
 #include "utils/typcache.h"
 
+#include "core/api/build.h"
 #include "pg/build/build.h"
 #include "pg/index/compat.h"
 

@@ -4,6 +4,7 @@
 #include "access/tableam.h"
 #include "utils/memutils.h"
 
+#include "core/api/build.h"
 #include "pg/build/build.h"
 #include "pg/index/axis_choice.h"
 #include "pg/index/rows.h"

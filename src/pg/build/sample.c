@@ -8,8 +8,10 @@
 #include "pgstat.h"
 #include "utils/memutils.h"
 
+#include "core/api/build.h"
 #include "pg/build/build.h"
 #include "pg/index/axis_choice.h"
+#include "pg/index/row_layout.h"
 #include "pg/index/rows.h"
 
 /* A table of up to so many blocks is its own sample. */

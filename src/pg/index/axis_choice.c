@@ -2,7 +2,11 @@
 
 #include "nodes/pg_list.h"
 
+#include "core/api/change.h"
+#include "core/api/scan.h"
 #include "pg/index/axis_choice.h"
+#include "pg/index/columns.h"
+#include "pg/index/row_layout.h"
 #include "pg/index/rows.h"
 
 /* A general axis choice costs some space.  Without it, its values would be read by every search. */
@@ -11,12 +15,26 @@
 /* First rows are often fixtures.  So many rows of another kind outvote any number of them. */
 #define RECENT_VOTES 8
 
+/* The columns with an axis choice share alike the axes that the others leave. */
+static uint32
+choose_column_axes(const BvtIndex *index, int column, Datum value, bool isnull)
+{
+	const BvtType *type = index->columns[column].type;
+
+	if (type->choose_axes == NULL)
+		return type->axes;
+	return type->choose_axes(value, isnull,
+	                         1 + (BVT_MAX_AXES - bvt_least_axes(index)) /
+	                                 Max(1, bvt_count_choosing(index)),
+	                         RelationGetIndexAttOptions(index->store.index, false)[column]);
+}
+
 void
 bvt_start_vote(BvtAxisVote *vote, const BvtIndex *index)
 {
 	*vote = (BvtAxisVote){.index = index, .max_lead = PG_INT32_MAX};
 	for (int i = 0; i < index->nkeys; i++)
-		vote->choices[i] = bvt_choose_column_axes(index, i, (Datum) 0, true);
+		vote->choices[i] = choose_column_axes(index, i, (Datum) 0, true);
 }
 
 static int
@@ -35,7 +53,7 @@ bvt_add_vote(BvtAxisVote *vote, const Datum *values, const bool *isnull)
 
 		if (isnull[i])
 			continue;
-		choice = bvt_choose_column_axes(vote->index, i, values[i], false);
+		choice = choose_column_axes(vote->index, i, values[i], false);
 		lead = vote->leads[i] + (choice == vote->choices[i] ? 1 : -1) * votes_for(choice);
 		if (lead < 0)
 			vote->choices[i] = choice;
@@ -48,7 +66,7 @@ wants_other_choices(const BvtIndex *index, const Datum *values, const bool *isnu
 {
 	for (int i = 0; i < index->nkeys; i++)
 		if (index->columns[i].type->choose_axes != NULL && !isnull[i] &&
-		    bvt_choose_column_axes(index, i, values[i], false) != index->columns[i].choice)
+		    choose_column_axes(index, i, values[i], false) != index->columns[i].choice)
 			return true;
 	return false;
 }
@@ -125,15 +143,16 @@ convert_row(void *argument, const BvtRow *from, BvtRow *to)
 	return true;
 }
 
+/* If another user has changed the row layout since the vote, theirs stands. */
 static void
 choose_again(BvtIndex *index, const uint32 *choices)
 {
 	Converter converter = {.from = index, .to = *index};
 	BvtRowLayout row_layout;
 
-	if (bvt_lay_out(&converter.to, choices, &row_layout))
-		bvt_change_row_layout(index->tree, &row_layout, convert_row, &converter);
-	bvt_row_layout_changed(index);
+	if (bvt_lay_out(&converter.to, choices, &row_layout) &&
+	    bvt_change_row_layout(index->tree, &row_layout, convert_row, &converter) == BVT_DONE)
+		bvt_adopt_row_layout(index);
 }
 
 void

@@ -1,6 +1,6 @@
 /* Choosing the axis choices of the columns whose types leave their axes to the data. */
 #ifndef BVTREE_PG_INDEX_AXIS_CHOICE_H
-#define BVTREE_PG_INDEX_PLANS_H
+#define BVTREE_PG_INDEX_AXIS_CHOICE_H
 
 #include "pg/index/index.h"
 

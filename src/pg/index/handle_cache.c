@@ -62,7 +62,8 @@ bvt_release_index(BvtIndex *index)
 {
 	int slot = 0;
 
-	if (index->store.pages_locked > MAX_PAGES_LOCKED)
+	if (index->store.pages_locked > MAX_PAGES_LOCKED ||
+	    index->generation != bvt_generation(index->tree))
 		return;
 	while (slot < SPARES && spares[slot] != NULL)
 		slot++;

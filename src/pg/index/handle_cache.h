@@ -3,7 +3,7 @@
  * keeps the last few that it has used, for the next statement.
  */
 #ifndef BVTREE_PG_INDEX_HANDLE_CACHE_H
-#define BVTREE_PG_INDEX_SPARES_H
+#define BVTREE_PG_INDEX_HANDLE_CACHE_H
 
 #include "pg/index/index.h"
 

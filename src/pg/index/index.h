@@ -55,25 +55,8 @@ extern void bvt_open_tree(BvtIndex *index);
 /* Null if the metapage is damaged. */
 extern BvtIndex *bvt_open_if_readable(Relation relation);
 
-/* Goes by the catalog alone.  Columns count from 0. */
-extern bool bvt_can_return(Relation relation, int column);
-
 /* Writes the metapage and the empty roots. */
 extern void bvt_create_tree(BvtIndex *index);
-
-/* For columns whose types leave their axes to the data: see axis_choice.h. */
-extern uint32 bvt_choose_column_axes(const BvtIndex *index, int column, Datum value, bool isnull);
-extern void bvt_settle_axes(BvtIndex *index, const uint32 *choices);
-
-/* Places the columns, and gives the row layout that follows.  Fails if the axis choices are
- * impossible. */
-extern bool bvt_lay_out(BvtIndex *index, const uint32 *choices, BvtRowLayout *row_layout);
-
-/* Looks again whether someone else has settled the axis choices. */
-extern bool bvt_index_has_row_layout(BvtIndex *index);
-
-/* Has the last call to the core met a new row layout?  If so, lays the columns out for it. */
-extern bool bvt_row_layout_changed(BvtIndex *index);
 
 /* Starts a window scan of an index that has a row layout.  The window must outlive it. */
 extern void bvt_start_all_rows(BvtIndex *index, BvtWindow *window);

@@ -9,6 +9,9 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "core/api/inspect.h"
+#include "core/api/scan.h"
+#include "pg/index/row_layout.h"
 #include "pg/index/rows.h"
 #include "pg/inspect/check_rights.h"
 #include "pg/inspect/inspect.h"
@@ -61,23 +64,35 @@ find_spare_bits(const BvtIndex *index, uint64_t *spare)
 	}
 }
 
+typedef struct Lookup
+{
+	ItemPointer tid;
+	const Datum *values;
+	const bool *isnull;
+	bool is_found;
+} Lookup;
+
+static BvtStatus
+look_up(BvtIndex *index, void *argument)
+{
+	Lookup *lookup = argument;
+	BvtRowBuffer buffer;
+	uint64_t spare[BVT_MAX_VALUES];
+
+	bvt_form_row(index, lookup->tid, lookup->values, lookup->isnull, &buffer);
+	find_spare_bits(index, spare);
+	return bvt_contains(index->tree, &buffer.row, spare,
+	                    bvt_can_ignore_killed(index->store.snapshot), &lookup->is_found);
+}
+
 static bool
 has_row(BvtIndex *index, ItemPointer tid, const Datum *values, const bool *isnull)
 {
-	BvtRowBuffer buffer;
-	uint64_t spare[BVT_MAX_VALUES];
-	bool is_found;
+	Lookup lookup = {tid, values, isnull, false};
 
-	if (!bvt_index_has_row_layout(index))
-		return false;
-	do
-	{
-		bvt_form_row(index, tid, values, isnull, &buffer);
-		find_spare_bits(index, spare);
-		is_found = bvt_contains(index->tree, &buffer.row, spare,
-		                        bvt_can_ignore_killed(index->store.snapshot));
-	} while (bvt_row_layout_changed(index));
-	return is_found;
+	if (bvt_index_has_row_layout(index))
+		bvt_with_row_layout(index, look_up, &lookup);
+	return lookup.is_found;
 }
 
 static void

@@ -6,6 +6,8 @@
 #include "common/pg_prng.h"
 #include "utils/geo_decls.h"
 
+#include "core/api/inspect.h"
+#include "core/api/scan.h"
 #include "pg/inspect/inspect.h"
 #include "pg/inspect/picture.h"
 
@@ -101,8 +103,7 @@ sample_rows(BvtIndex *index, BvtPicture *picture, bool has_area)
 			window.axis[picture->scale[side].axis].hull = bvt_scale_span(&picture->scale[side]);
 
 	pg_prng_seed(&random, 0);
-	bvt_start_window(index->tree, &window);
-	if (bvt_row_layout_changed(index))
+	if (bvt_start_window(index->tree, &window, (BvtScanOptions){0}) != BVT_DONE)
 		bvt_fail(&index->store.host, BVT_ROW_LAYOUT_CHANGED, 0, "its layout has just changed");
 	while (bvt_next_in_window(index->tree, &row))
 	{

@@ -5,6 +5,7 @@
 #include "funcapi.h"
 #include "utils/builtins.h"
 
+#include "core/api/inspect.h"
 #include "pg/inspect/inspect.h"
 
 static Datum

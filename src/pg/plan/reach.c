@@ -16,6 +16,7 @@
 #include "utils/memutils.h"
 #include "utils/selfuncs.h"
 
+#include "core/api/estimate.h"
 #include "pg/index/compat.h"
 #include "pg/index/handle_cache.h"
 #include "pg/plan/reach.h"
@@ -386,7 +387,7 @@ open_and_inquire(PlannerInfo *root, IndexPath *path, BvtReach *reach)
 	if (index != NULL && !index->has_row_layout)
 		index = NULL;
 	inquire(root, path, index, scratch, reach);
-	if (index != NULL && !bvt_row_layout_changed(index))
+	if (index != NULL)
 		bvt_release_index(index);
 	MemoryContextDelete(scratch);
 	index_close(relation, NoLock);

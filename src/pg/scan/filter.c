@@ -300,8 +300,6 @@ bvt_make_filter(const BvtIndex *index, ScanKey keys, int nkeys, BvtFilter *filte
 	const BvtColumn *last = &index->columns[index->nkeys - 1];
 
 	filter->window.flags = UINT64_MAX;
-	filter->window.ignores_killed = false;
-	filter->window.kept_pages = 0;
 	filter->window.touches = NULL;
 	for (int axis = 0; axis < last->axis + last->axes; axis++)
 		filter->window.axis[axis] = (BvtWindowAxis){.hull = BVT_WHOLE_SPAN};

@@ -129,7 +129,7 @@ bvt_set_ordering(const BvtIndex *index, ScanKey key, BvtOrdering *ordering)
 		column->type->set_ordering(ordering, key->sk_argument);
 }
 
-void
+BvtStatus
 bvt_start_order(IndexScanDesc scan)
 {
 	BvtScan *state = scan->opaque;
@@ -160,8 +160,6 @@ bvt_start_order(IndexScanDesc scan)
 		.may_fail = may_be_lossy,
 		.distance = order->orderings[order->leading].is_null ? measure_from_null : measure};
 	order->waiting = (BvtWaiting){0};
-	bvt_start_nearest(state->index->tree, &state->filter.window,
-	                  &order->orderings[order->leading].metric, &order->distances);
 
 	/*
 	 * The executor could reorder too, but the rows lose their TIDs in its queue, which breaks
@@ -169,6 +167,8 @@ bvt_start_order(IndexScanDesc scan)
 	 */
 	if (has_splits || has_estimates)
 		bvt_start_reordering(scan);
+	return bvt_start_nearest(state->index->tree, &state->filter.window, state->options,
+	                         &order->orderings[order->leading].metric, &order->distances);
 }
 
 /* The tree's next row.  Sets the scan's distances, and whether they are only bounds. */

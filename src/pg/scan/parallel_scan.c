@@ -69,8 +69,8 @@ offer_shares(SharedScan *shared, const BvtShare *shares, uint32 nshares)
  * Starts a window scan of the share, if there is one.  Nobody waits: of several who
  * divide the keys at once, the first to finish is believed, and so picks the tree.
  */
-bool
-bvt_start_claimed(IndexScanDesc scan, uint32 share)
+BvtStatus
+bvt_start_claimed(IndexScanDesc scan, uint32 share, bool *exists)
 {
 	BvtScan *state = scan->opaque;
 	BvtTree *tree = state->index->tree;
@@ -80,14 +80,16 @@ bvt_start_claimed(IndexScanDesc scan, uint32 share)
 	if (nshares == 0)
 	{
 		BvtShare shares[MAX_SHARES];
+		size_t count;
 
-		nshares = bvt_divide_keys(tree, &state->filter.window, shares, MAX_SHARES);
-		if (nshares == 0)
-			return false; /* the window is of an old row layout */
-		nshares = offer_shares(shared, shares, nshares);
+		if (bvt_divide_keys(tree, &state->filter.window, state->options, shares, MAX_SHARES,
+		                    &count) != BVT_DONE)
+			return BVT_STALE_ROW_LAYOUT;
+		nshares = offer_shares(shared, shares, count);
 	}
-	if (share >= nshares)
-		return false;
-	bvt_start_share(tree, &state->filter.window, shared->shares, nshares, share);
-	return true;
+	*exists = share < nshares;
+	if (!*exists)
+		return BVT_DONE;
+	return bvt_start_share(tree, &state->filter.window, state->options, shared->shares, nshares,
+	                       share);
 }

@@ -104,7 +104,9 @@ widen_ball(IndexScanDesc scan)
 	if (ball->must_widen)
 		bvt_narrow_to_radius(tree, metric, ball->radius, &window);
 	lock_window(scan, &window);
-	bvt_start_nearest(tree, &state->filter.window, metric, &state->order.distances);
+	if (bvt_start_nearest(tree, &state->filter.window, state->options, metric,
+	                      &state->order.distances) != BVT_DONE)
+		elog(ERROR, "the row layout has changed under a predicate lock");
 }
 
 /* As bvt_next_nearest(), but every place that is as near as the row has been locked. */

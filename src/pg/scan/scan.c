@@ -116,18 +116,16 @@ pages_to_keep(IndexScanDesc scan)
 	return Min((int64) work_mem * 1024 / BLCKSZ, MAX_KEPT_PAGES);
 }
 
-/* Returns false if there is nothing for this process to read. */
-static bool
-try_search(IndexScanDesc scan, uint32 share, uint32 kept_pages)
+static BvtStatus
+try_search(BvtIndex *index, void *argument)
 {
+	IndexScanDesc scan = argument;
 	BvtScan *state = scan->opaque;
 
-	bvt_make_filter(state->index, scan->keyData, scan->numberOfKeys, &state->filter);
+	bvt_make_filter(index, scan->keyData, scan->numberOfKeys, &state->filter);
+	state->has_started = !state->filter.is_empty;
 	if (state->filter.is_empty)
-		return false;
-	state->filter.window.ignores_killed =
-		scan->ignore_killed_tuples && bvt_can_ignore_killed(scan->xs_snapshot);
-	state->filter.window.kept_pages = kept_pages;
+		return BVT_DONE;
 	bvt_lock_search(scan);
 	if (scan->xs_want_itup)
 		bvt_start_index_only(scan);
@@ -135,26 +133,24 @@ try_search(IndexScanDesc scan, uint32 share, uint32 kept_pages)
 	if (scan->numberOfOrderBys > 0)
 	{
 		/* A scan by distance is not divided.  The first process to ask does all of it. */
-		if (share > 0)
-			return false;
-		bvt_start_order(scan);
+		state->has_started = state->share == 0;
+		return state->has_started ? bvt_start_order(scan) : BVT_DONE;
 	}
-	else if (scan->parallel_scan != NULL)
-		return bvt_start_claimed(scan, share);
-	else
-		bvt_start_window(state->index->tree, &state->filter.window);
-	return true;
+	if (scan->parallel_scan != NULL)
+		return bvt_start_claimed(scan, state->share, &state->has_started);
+	return bvt_start_window(index->tree, &state->filter.window, state->options);
 }
 
 static bool
 start_search(IndexScanDesc scan)
 {
 	BvtScan *state = scan->opaque;
-	uint32 share = scan->parallel_scan != NULL ? bvt_claim_share(scan) : 0;
-	uint32 kept_pages = pages_to_keep(scan);
-	bool has_started;
 
-	if (share == 0)
+	state->share = scan->parallel_scan != NULL ? bvt_claim_share(scan) : 0;
+	state->options =
+		(BvtScanOptions){scan->ignore_killed_tuples && bvt_can_ignore_killed(scan->xs_snapshot),
+	                     pages_to_keep(scan)};
+	if (state->share == 0)
 		count_search(scan);
 	state->index->store.snapshot = scan->xs_snapshot;
 
@@ -163,10 +159,8 @@ start_search(IndexScanDesc scan)
 		PredicateLockRelation(scan->indexRelation, scan->xs_snapshot);
 	if (!bvt_index_has_row_layout(state->index))
 		return false;
-	do
-		has_started = try_search(scan, share, kept_pages);
-	while (bvt_row_layout_changed(state->index));
-	return has_started;
+	bvt_with_row_layout(state->index, try_search, scan);
+	return state->has_started;
 }
 
 static inline bool
@@ -191,7 +185,9 @@ next_in_window(IndexScanDesc scan, BvtRow *row)
 	BvtScan *state = scan->opaque;
 
 	while (!bvt_next_in_window(state->index->tree, row))
-		if (scan->parallel_scan == NULL || !bvt_start_claimed(scan, bvt_claim_share(scan)))
+		if (scan->parallel_scan == NULL ||
+		    bvt_start_claimed(scan, bvt_claim_share(scan), &state->has_started) != BVT_DONE ||
+		    !state->has_started)
 			return false;
 	return true;
 }

@@ -7,7 +7,10 @@
 #include "executor/tuptable.h"
 #include "lib/pairingheap.h"
 
+#include "core/api/predicate_locks.h"
+#include "core/api/scan.h"
 #include "pg/index/compat.h"
+#include "pg/index/row_layout.h"
 #include "pg/scan/filter.h"
 
 typedef struct BvtDistance
@@ -88,6 +91,9 @@ typedef struct BvtScan
 	CommandId first_command;
 	bool has_kept_pages;
 	BvtFilter filter;
+	BvtScanOptions options;
+	uint32 share;
+	bool has_started;
 	BvtOrder order;
 	BvtTableAccess table;
 	BvtIndexOnly only;
@@ -129,7 +135,7 @@ extern void bvtendscan(IndexScanDesc scan);
 
 /* order.c */
 extern void bvt_set_ordering(const BvtIndex *index, ScanKey key, BvtOrdering *ordering);
-extern void bvt_start_order(IndexScanDesc scan);
+extern BvtStatus bvt_start_order(IndexScanDesc scan);
 extern bool bvt_next_by_bound(IndexScanDesc scan, BvtRow *row);
 extern BvtDistance bvt_exact_distance(IndexScanDesc scan, int which, const BvtRow *row);
 
@@ -160,6 +166,6 @@ extern Size bvtestimateparallelscan(BVT_PARALLEL_SCAN_ARGUMENTS);
 extern void bvtinitparallelscan(void *target);
 extern void bvtparallelrescan(IndexScanDesc scan);
 extern uint32 bvt_claim_share(IndexScanDesc scan);
-extern bool bvt_start_claimed(IndexScanDesc scan, uint32 share);
+extern BvtStatus bvt_start_claimed(IndexScanDesc scan, uint32 share, bool *exists);
 
 #endif /* BVTREE_PG_SCAN_H */

@@ -5,8 +5,11 @@
 #include "storage/predicate.h"
 #include "utils/memutils.h"
 
+#include "core/api/change.h"
+#include "core/api/predicate_locks.h"
 #include "pg/index/axis_choice.h"
 #include "pg/index/handle_cache.h"
+#include "pg/index/row_layout.h"
 #include "pg/index/rows.h"
 #include "pg/write/write.h"
 
@@ -45,6 +48,26 @@ check_for_readers(BvtIndex *index, const BvtRow *row)
 	CheckForSerializableConflictIn(relation, NULL, InvalidBlockNumber);
 }
 
+typedef struct Insertion
+{
+	Relation heap;
+	ItemPointer tid;
+	const Datum *values;
+	const bool *isnull;
+	size_t trees_done;
+	BvtRowBuffer *buffer;
+} Insertion;
+
+static BvtStatus
+insert_row(BvtIndex *index, void *argument)
+{
+	Insertion *insertion = argument;
+
+	bvt_form_row(index, insertion->tid, insertion->values, insertion->isnull, insertion->buffer);
+	return bvt_insert(index->tree, &insertion->buffer->row, &insertion->trees_done,
+	                  bvt_heap_item_is_dead, insertion->heap);
+}
+
 bool
 bvtinsert(Relation relation, Datum *values, bool *isnull, ItemPointer tid, Relation heap,
           IndexUniqueCheck check, bool unchanged, IndexInfo *info)
@@ -53,13 +76,10 @@ bvtinsert(Relation relation, Datum *values, bool *isnull, ItemPointer tid, Relat
 	MemoryContext caller = MemoryContextSwitchTo(row_context);
 	BvtIndex *index = bvt_acquire_index(relation, false);
 	BvtRowBuffer buffer;
-	size_t trees_done = 0;
+	Insertion insertion = {heap, tid, values, isnull, 0, &buffer};
 
 	bvt_choose_axes_for_row(index, values, isnull);
-	do
-		bvt_form_row(index, tid, values, isnull, &buffer);
-	while (!bvt_insert(index->tree, &buffer.row, &trees_done, bvt_heap_item_is_dead, heap) &&
-	       bvt_row_layout_changed(index));
+	bvt_with_row_layout(index, insert_row, &insertion);
 
 	if (IsolationIsSerializable())
 		check_for_readers(index, &buffer.row);

@@ -5,6 +5,7 @@
 #include "utils/memutils.h"
 #include "utils/spccache.h"
 
+#include "core/api/change.h"
 #include "pg/index/index.h"
 #include "pg/write/write.h"
 

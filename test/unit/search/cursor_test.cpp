@@ -109,11 +109,10 @@ finds(WindowScan &scan, const Row &wanted)
 {
 	BvtWindow window{};
 	window.flags = wanted.flags;
-	window.kept_pages = 1000;
 	for (int axis = 0; axis < 2; axis++)
 		window.axis[axis].hull = {wanted.values[axis], wanted.values[axis]};
 	bool is_found = false;
-	scan.start({window, 2});
+	scan.start({window, 2, {.ignores_killed = false, .kept_pages = 1000}});
 	for (Row row; scan.next(row);)
 		is_found |= row.tid == wanted.tid;
 	return is_found;

@@ -117,8 +117,7 @@ TEST_P(PagesRead, LaterSearchesKeepTheDirectories)
 	const auto directories_read = [&](uint32_t kept_pages)
 	{
 		const uint64_t before = world_->store.reads;
-		all.kept_pages = kept_pages;
-		search.start({all, 2});
+		search.start({all, 2, {.ignores_killed = false, .kept_pages = kept_pages}});
 		for (Row row; search.window_scan().next(row);)
 			;
 		return world_->store.reads - before - stats.leaf_pages;
