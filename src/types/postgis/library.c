@@ -1,6 +1,6 @@
 /*
- * We are not linked to PostGIS, and call it as SQL would.  Its functions are in
- * the schema of its types.  Only a superuser can have put one in C there.
+ * bvtree is not linked with PostGIS, so it finds PostGIS's functions in the catalog
+ * and calls them through the function manager.
  */
 #include "postgres.h"
 
@@ -15,6 +15,8 @@
 #include "utils/syscache.h"
 
 #include "types/postgis/library.h"
+
+#define LIBRARY_PREFIX "postgis-"
 
 typedef enum Function
 {
@@ -39,7 +41,7 @@ static const struct
 	[WITHIN] = {"geometry_within", 2, false},
 };
 
-/* An update of PostGIS replaces its functions. */
+/* Cached until pg_proc changes, as it does when PostGIS is updated. */
 static FmgrInfo functions[FUNCTIONS];
 static Oid found_for[FUNCTIONS];
 
@@ -62,23 +64,61 @@ schema_of(Oid type)
 	return schema;
 }
 
+/* Is it "postgis-3" or the like, in any directory? */
+static bool
+is_postgis_library(const char *path)
+{
+	const char *separator = last_dir_separator(path);
+
+	return strncmp(separator != NULL ? separator + 1 : path, LIBRARY_PREFIX,
+	               strlen(LIBRARY_PREFIX)) == 0;
+}
+
+static const char *
+text_attribute(HeapTuple function, AttrNumber attribute)
+{
+	bool isnull;
+	Datum value = SysCacheGetAttr(PROCOID, function, attribute, &isnull);
+
+	return isnull ? "" : TextDatumGetCString(value);
+}
+
+const char *
+bvt_gis_symbol(Oid function)
+{
+	HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+	const char *symbol = "";
+
+	if (!HeapTupleIsValid(tuple))
+		return symbol;
+	if (((Form_pg_proc) GETSTRUCT(tuple))->prolang == ClanguageId &&
+	    is_postgis_library(text_attribute(tuple, Anum_pg_proc_probin)))
+		symbol = text_attribute(tuple, Anum_pg_proc_prosrc);
+	ReleaseSysCache(tuple);
+	return symbol;
+}
+
+Oid
+bvt_gis_function(Oid type, const char *name, int nargs, const Oid *arguments)
+{
+	Oid function = GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+	                               PointerGetDatum(buildoidvector(arguments, nargs)),
+	                               ObjectIdGetDatum(schema_of(type)));
+
+	return bvt_gis_symbol(function)[0] != '\0' ? function : InvalidOid;
+}
+
 static Oid
 look_up(Function which, Oid type)
 {
 	Oid argument = signatures[which].is_internal ? INTERNALOID : type;
-	Oid arguments[] = {argument, argument};
-	HeapTuple tuple =
-		SearchSysCache3(PROCNAMEARGSNSP, CStringGetDatum(signatures[which].name),
-	                    PointerGetDatum(buildoidvector(arguments, signatures[which].nargs)),
-	                    ObjectIdGetDatum(schema_of(type)));
-	Oid function;
+	Oid function = bvt_gis_function(type, signatures[which].name, signatures[which].nargs,
+	                                (const Oid[]){argument, argument});
 
-	if (!HeapTupleIsValid(tuple) || ((Form_pg_proc) GETSTRUCT(tuple))->prolang != ClanguageId)
+	if (!OidIsValid(function))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
 		        errmsg("bvtree cannot find PostGIS's function %s", signatures[which].name),
 		        errhint("Install a newer release of bvtree, or use a GiST index."));
-	function = ((Form_pg_proc) GETSTRUCT(tuple))->oid;
-	ReleaseSysCache(tuple);
 	return function;
 }
 
