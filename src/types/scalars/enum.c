@@ -7,6 +7,7 @@
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
+#include "access/xact.h"
 #include "catalog/pg_enum.h"
 #include "utils/fmgroids.h"
 #include "utils/typcache.h"
@@ -26,13 +27,17 @@ decode(const BvtColumn *column, const uint64_t *values, void *space)
 	return ObjectIdGetDatum((Oid) bvt_to_integer(values[column->axis]));
 }
 
-/* Opening the catalogue brings it up to date.  A cached list might lack a label that rows have. */
-static void
-add_labels(BvtCondition *condition, Oid other)
+/*
+ * The OIDs of the labels that compare with `other` as the condition asks, or of those that do not.
+ * Opening the catalogue brings it up to date.  A cached list might lack a label that rows have.
+ */
+static List *
+find_labels(const BvtCondition *condition, Oid other, bool matching)
 {
 	Oid enumeration = condition->column->actual;
 	Relation catalog = table_open(EnumRelationId, AccessShareLock);
 	TypeCacheEntry *cache = lookup_type_cache(enumeration, 0);
+	List *labels = NIL;
 	ScanKeyData key;
 	SysScanDesc scan;
 	HeapTuple tuple;
@@ -43,12 +48,54 @@ add_labels(BvtCondition *condition, Oid other)
 	while (HeapTupleIsValid(tuple = systable_getnext(scan)))
 	{
 		Oid label = ((Form_pg_enum) GETSTRUCT(tuple))->oid;
+		int order = compare_values_of_enum(cache, label, other);
 
-		if (bvt_comparison_holds(condition->strategy, compare_values_of_enum(cache, label, other)))
-			bvt_add_clause(condition)->span[0] = bvt_only(bvt_from_integer(label));
+		if (bvt_comparison_holds(condition->strategy, order) == matching)
+			labels = lappend_oid(labels, label);
 	}
 	systable_endscan(scan);
 	table_close(catalog, AccessShareLock);
+	return labels;
+}
+
+static void
+add_each(BvtCondition *condition, List *labels)
+{
+	ListCell *cell;
+
+	foreach (cell, labels)
+		bvt_add_clause(condition)->span[0] = bvt_only(bvt_from_integer(lfirst_oid(cell)));
+}
+
+static void
+add_all_but(BvtCondition *condition, List *labels)
+{
+	uint64 next = 0;
+	ListCell *cell;
+
+	list_sort(labels, list_oid_cmp);
+	foreach (cell, labels)
+	{
+		uint64 label = bvt_from_integer(lfirst_oid(cell));
+
+		bvt_add_clause(condition)->span[0] = (BvtSpan){next, label - 1};
+		next = label + 1;
+	}
+	bvt_add_clause(condition)->span[0] = (BvtSpan){next, UINT64_MAX};
+}
+
+/*
+ * A label may yet be added, with any OID and anywhere in the order.  The snapshot sees no row that
+ * has it, but SSI must find the conflict with one.  So a serializable search, and with it its
+ * predicate lock, leaves out only the labels that are known to fail.
+ */
+static void
+add_labels(BvtCondition *condition, Oid other)
+{
+	if (IsolationIsSerializable())
+		add_all_but(condition, find_labels(condition, other, false));
+	else
+		add_each(condition, find_labels(condition, other, true));
 }
 
 static void
