@@ -1,10 +1,11 @@
-// A lock is a chain of steps.  Each step is on one axis, and takes a span from a fixed
-// family in which any coordinate lies in few.  A lock key is a hash of the chain so far, and
-// the reader locks them all.  The writer tries each span that holds its coordinate, and
-// goes on from those that are locked.  Only the end of a chain is a conflict.
+// A reader describes its window by a chain of steps, one for each of a few axes.  A step covers the
+// window's span with a span from a fixed family, such as the cells of a grid.  Any coordinate lies
+// in few spans of a family.  After each step, the hash of the chain so far is a lock key, and the
+// reader locks them all.  A writer tries each span that holds its row's coordinate, and goes on to
+// the next axis from those that are locked.  Only the end of a chain is a conflict.
 //
-// The reader also locks its route, which is the steps without their spans.  So a writer
-// tries only the families that are in use.
+// The reader also locks its route, which is the steps without their spans.  So a writer tries only
+// the axes and families that are in use.
 #include "core/search/predicate.h"
 
 #include <cmath>
@@ -141,9 +142,13 @@ public:
 	Reader(const RowLayout &row_layout, const Window &window, const Sampler &sample)
 		: row_layout_(row_layout), window_(window), sample_(sample)
 	{
+		choose_steps();
 	}
 
 	std::vector<PredicateLockKey> lock();
+
+	// Some rows from a leaf at one corner of the window.
+	const RowSet &nearby();
 
 private:
 	void choose_steps();
@@ -203,27 +208,33 @@ Reader::choose_steps()
 		steps_.back().is_last = true;
 }
 
+const RowSet &
+Reader::nearby()
+{
+	if (nearby_)
+		return *nearby_;
+	std::array<uint64_t, BVT_MAX_VALUES> place;
+	place.fill(bvt_from_integer(0));
+	for (const Step &step : steps_)
+	{
+		const Span span = window_.hull(step.other);
+		place[step.axis] = place[step.other] = step.family == Family::kBelow ? span.hi : span.lo;
+	}
+	sample_({0, 0, place.data(), nullptr, 0}, nearby_.emplace(row_layout_));
+	return *nearby_;
+}
+
 // How far apart the two ends of a row near the window tend to be.
 double
 Reader::usual_length(const Step &step)
 {
-	if (!nearby_)
-	{
-		std::array<uint64_t, BVT_MAX_VALUES> place;
-		place.fill(bvt_from_integer(0));
-		for (const Step &one : steps_)
-		{
-			const Span span = window_.hull(one.other);
-			place[one.axis] = place[one.other] = one.family == Family::kBelow ? span.hi : span.lo;
-		}
-		sample_({0, 0, place.data(), nullptr, 0}, nearby_.emplace(row_layout_));
-	}
+	const RowSet &rows = nearby();
 	const Line line(row_layout_, step.axis);
 	std::vector<double> lengths;
-	for (size_t i = 0; i < nearby_->size(); i++)
-		if (const Row row = (*nearby_)[i]; step.flags_in(row.flags) == 0 &&
-		                                   !line.is_end(row.values[step.axis]) &&
-		                                   !line.is_end(row.values[step.other]))
+	for (size_t i = 0; i < rows.size(); i++)
+		if (const Row row = rows[i]; step.flags_in(row.flags) == 0 &&
+		                             !line.is_end(row.values[step.axis]) &&
+		                             !line.is_end(row.values[step.other]))
 			lengths.push_back(line.at(row.values[step.other]) - line.at(row.values[step.axis]));
 	std::ranges::sort(lengths);
 	return lengths.empty() ? 0 : lengths[lengths.size() / 2];
@@ -278,7 +289,6 @@ Reader::lock_from(size_t first, Chain chain)
 std::vector<PredicateLockKey>
 Reader::lock()
 {
-	choose_steps();
 	Chain route = Chain::of_route();
 	for (const Step &step : steps_)
 	{
@@ -385,6 +395,31 @@ std::vector<PredicateLockKey>
 lock_keys_of(const RowLayout &row_layout, const Window &window, const Sampler &sample)
 {
 	return Reader(row_layout, window, sample).lock();
+}
+
+// Sides that are open stay so.  With no row to go by, an axis is given up.
+void
+widen_to_leaf(const RowLayout &row_layout, const Sampler &sample, BvtWindow &window)
+{
+	const BvtWindow exact = window;
+	const Window view(exact, row_layout.axes);
+	Reader reader(row_layout, view, sample);
+	const RowSet &rows = reader.nearby();
+
+	for (const int axis : view.bounded_axes())
+	{
+		Span hull = view.hull(axis);
+		bool has_rows = false;
+		if (is_empty(hull))
+			continue;
+		for (size_t i = 0; i < rows.size(); i++)
+			if (const Row row = rows[i]; (row.flags & BVT_FLAGS(axis)) == 0)
+			{
+				hull = {std::min(hull.lo, row.values[axis]), std::max(hull.hi, row.values[axis])};
+				has_rows = true;
+			}
+		window.axis[axis] = {has_rows ? hull : kWholeSpan, nullptr, 0};
+	}
 }
 
 void

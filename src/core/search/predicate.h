@@ -1,7 +1,11 @@
-// Predicate locks: a reader's window as a few lock keys, which a writer finds from its row.
+// Predicate locks for serializable snapshot isolation (SSI): a reader's window as a few lock keys,
+// which a writer finds from its row.  docs/design.md works through an example.
 //
 // What a lock key stands for depends on coordinates alone, and on no key, map, tree or page.
 // So nothing that happens to the index moves a lock, and empty space is covered.
+//
+// Backends with different releases of the library share one table of locks.  So the key of a
+// given span must never change, and a reader may lock no kind of key that 1.1 does not look for.
 #pragma once
 
 #include <functional>
@@ -23,7 +27,11 @@ void sample_leaf(Tree &tree, const Row &place, RowSet &rows);
 std::vector<PredicateLockKey> lock_keys_of(const RowLayout &row_layout, const Window &window,
                                            const Sampler &sample);
 
-// The locked lock keys whose holders a new row conflicts with.  If the row lies in a
+// Widens the window to take in the leaf nearest to it.  However many different windows there are,
+// the widened ones share a few lock keys for each leaf.
+void widen_to_leaf(const RowLayout &row_layout, const Sampler &sample, BvtWindow &window);
+
+// The keys that are locked, and whose holders conflict with a new row.  If the row lies in a
 // window whose lock keys are all locked, one of those is among them.
 std::vector<PredicateLockKey>
 lock_keys_against(const RowLayout &row_layout, const Row &row,

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <set>
 
 #include "core/search/predicate.h"
 #include "unit/settings.h"
@@ -16,7 +17,7 @@ conflicts(const RowLayout &row_layout, const std::vector<PredicateLockKey> &lock
 {
 	const auto is_locked = [&](PredicateLockKey key)
 	{ return std::ranges::count(locked, key) > 0; };
-	return locked.empty() || !lock_keys_against(row_layout, row, is_locked).empty();
+	return !lock_keys_against(row_layout, row, is_locked).empty();
 }
 
 Sampler
@@ -81,6 +82,7 @@ TEST(Predicate, NoRowOfAWindowEscapes)
 // Windows that are open on some sides, as overlaps are, and end just at a row or near it.
 TEST(Predicate, NoRowEscapesAnOpenWindow)
 {
+	int tested = 0;
 	for_each_ledger(
 		[&](Ledger &ledger, Random &random)
 		{
@@ -99,13 +101,76 @@ TEST(Predicate, NoRowEscapesAnOpenWindow)
 					else
 						window.axis[axis].hull.hi = std::max(at, near);
 				}
-				ASSERT_TRUE(
-					conflicts(ledger.row_layout,
-			                  lock_keys_of(ledger.row_layout, {window, ledger.row_layout.axes},
-			                               one_of(ledger, random)),
-			                  row));
+				if (i % 2 == 1)
+					widen_to_leaf(ledger.row_layout, one_of(ledger, random), window);
+				const std::vector<PredicateLockKey> locked = lock_keys_of(
+					ledger.row_layout, {window, ledger.row_layout.axes}, one_of(ledger, random));
+				if (locked.empty())
+					continue;
+				ASSERT_TRUE(conflicts(ledger.row_layout, locked, row));
+				tested++;
 			}
 		});
+	EXPECT_GT(tested, 1000);
+}
+
+// A backend with an older library looks for these very numbers.
+TEST(Predicate, LockKeysNeverChange)
+{
+	const auto keys =
+		[](const std::string &letters, uint64_t flags, std::initializer_list<Span> spans)
+	{
+		const RowLayout row_layout = parse_row_layout(letters);
+		BvtWindow window = window_of(spans);
+		window.flags = flags;
+		return lock_keys_of(row_layout, {window, row_layout.axes}, [](const Row &, RowSet &) {});
+	};
+	const auto integer = bvt_from_integer;
+	const auto real = bvt_from_real;
+	using Keys = std::vector<PredicateLockKey>;
+
+	EXPECT_EQ(keys("I", 0, {{integer(7), integer(7)}}), (Keys{457225855, 208039421}));
+	EXPECT_EQ(keys("I", BVT_NULL_FLAG(0), {{1, 0}}), (Keys{457225855, 96113562}));
+	EXPECT_EQ(keys("Rr", 0, {{real(-0.5), real(0.5)}, {real(51), real(52)}}),
+	          (Keys{688054887, 1079075753, 377891196, 276918334}));
+	EXPECT_EQ(keys("RI", 0, {{0, real(1000)}, {integer(-5), UINT64_MAX}}),
+	          (Keys{550690689, 693602169, 1354410594, 1795635564}));
+	EXPECT_EQ(keys("Ii", BVT_ODD_FLAG(0), {{0, integer(1024)}, {integer(1000), UINT64_MAX}}),
+	          (Keys{1689941559, 458295607, 212620200, 688884763}));
+}
+
+TEST(Predicate, WidenedWindowsShareTheKeysOfALeaf)
+{
+	constexpr int64_t kLeaves = 10;
+	constexpr int64_t kWidth = 100000;
+	const RowLayout row_layout = parse_row_layout("I");
+	const Sampler ends_of_leaf = [](const Row &place, RowSet &rows)
+	{
+		const int64_t leaf =
+			std::clamp<int64_t>(bvt_to_integer(place.values[0]) / kWidth, 0, kLeaves - 1);
+		for (const int64_t end : {leaf * kWidth, (leaf + 1) * kWidth - 1})
+			rows.add({1, 0, std::array{bvt_from_integer(end)}.data(), nullptr, 0});
+	};
+
+	// Most of these lie beyond the last leaf.
+	std::set<PredicateLockKey> all;
+	for (int64_t value = 0; value < 20 * kLeaves * kWidth; value += 9973)
+	{
+		BvtWindow window = window_of({{bvt_from_integer(value), bvt_from_integer(value)}});
+		widen_to_leaf(row_layout, ends_of_leaf, window);
+		const std::vector<PredicateLockKey> locked =
+			lock_keys_of(row_layout, {window, 1}, ends_of_leaf);
+		const auto meets = [&](int64_t other)
+		{
+			return conflicts(row_layout, locked,
+			                 {1, 0, std::array{bvt_from_integer(other)}.data(), nullptr, 0});
+		};
+
+		ASSERT_TRUE(meets(value));
+		ASSERT_FALSE(value < kLeaves * kWidth && meets(value + 4 * kWidth));
+		all.insert(locked.begin(), locked.end());
+	}
+	EXPECT_LE(all.size(), 2 * kLeaves);
 }
 
 TEST(Predicate, ABallKeepsTheRowsWithinIt)
@@ -147,6 +212,7 @@ protected:
 								   if (!usual.empty())
 									   rows.add({1, 0, usual.data(), nullptr, 0});
 							   });
+		EXPECT_GE(locked_.size(), 2U);
 		EXPECT_LE(locked_.size(), 6U);
 	}
 
