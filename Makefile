@@ -15,7 +15,7 @@ OBJS := $(addsuffix .o,$(basename $(call files,src/core/*/*.cpp src/pg/*.c src/p
 DATA := $(call files,sql/bvtree*--*.sql sql/bvtree*--*.control)
 REGRESS := $(basename $(notdir $(call files,sql/test_*.sql)))
 ifeq ($(wildcard $(shell $(PG_CONFIG) --sharedir 2>/dev/null)/extension/postgis.control),)
-REGRESS := $(filter-out test_postgis,$(REGRESS))
+REGRESS := $(filter-out test_postgis%,$(REGRESS))
 endif
 ISOLATION := $(basename $(notdir $(call files,test/isolation/specs/*.spec)))
 ISOLATION_OPTS = --inputdir=$(here)test/isolation --load-extension=bvtree

@@ -6,10 +6,10 @@
 #include "utils/lsyscache.h"
 
 #include "pg/build/build.h"
+#include "pg/cost/cost.h"
 #include "pg/index/columns.h"
 #include "pg/index/handle_cache.h"
 #include "pg/index/support.h"
-#include "pg/plan/cost.h"
 #include "pg/plan/gist_family_alias.h"
 #include "pg/plan/hook.h"
 #include "pg/scan/scan.h"

@@ -17,7 +17,7 @@
 #include "optimizer/plancat.h"
 #include "utils/syscache.h"
 
-#include "pg/plan/cost.h"
+#include "pg/cost/cost.h"
 #include "pg/plan/gist_family_alias.h"
 #include "pg/plan/hook.h"
 

@@ -4,7 +4,7 @@
 #include "optimizer/paths.h"
 #include "utils/guc.h"
 
-#include "pg/plan/cost.h"
+#include "pg/cost/cost.h"
 #include "pg/plan/hook.h"
 #include "pg/plan/paths.h"
 #include "pg/plan/row_count.h"
@@ -13,6 +13,18 @@ bool bvt_enable_planner_hooks = true;
 
 static set_rel_pathlist_hook_type earlier_hook;
 
+/* Only a TID scan can execute WHERE CURRENT OF.  From 18 on, no cost keeps other paths out. */
+static bool
+has_current_of(RelOptInfo *relation)
+{
+	ListCell *cell;
+
+	foreach (cell, relation->baserestrictinfo)
+		if (IsA(lfirst_node(RestrictInfo, cell)->clause, CurrentOfExpr))
+			return true;
+	return false;
+}
+
 static bool
 can_use_ours(RelOptInfo *relation, RangeTblEntry *entry)
 {
@@ -20,7 +32,8 @@ can_use_ours(RelOptInfo *relation, RangeTblEntry *entry)
 
 	foreach (cell, relation->indexlist)
 		if (bvt_is_ours(lfirst(cell)))
-			return !entry->inh && entry->tablesample == NULL && !IS_DUMMY_REL(relation);
+			return !entry->inh && entry->tablesample == NULL && !IS_DUMMY_REL(relation) &&
+			       !has_current_of(relation);
 	return false;
 }
 
@@ -29,7 +42,12 @@ static void
 hook(PlannerInfo *root, RelOptInfo *relation, Index number, RangeTblEntry *entry)
 {
 	if (bvt_enable_planner_hooks && can_use_ours(relation, entry))
-		bvt_correct_rows(root, relation, bvt_add_paths(root, relation));
+	{
+		List *implications = bvt_derive_conditions(root, relation);
+
+		bvt_add_paths(root, relation, implications);
+		bvt_correct_rows(root, relation, implications);
+	}
 	if (earlier_hook != NULL)
 		earlier_hook(root, relation, number, entry);
 }

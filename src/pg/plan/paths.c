@@ -12,9 +12,12 @@
 #include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
 
-#include "pg/plan/arguments.h"
+#include "pg/cost/arguments.h"
+#include "pg/cost/cost.h"
 #include "pg/plan/paths.h"
-#include "pg/plan/rules.h"
+#include "pg/rules/conditions.h"
+#include "pg/rules/distance.h"
+#include "pg/rules/rules.h"
 
 /* It has its source's place among outer joins and security barriers. */
 static RestrictInfo *
@@ -33,11 +36,12 @@ make_like(PlannerInfo *root, Expr *clause, const RestrictInfo *source)
 }
 
 /*
- * An operator's estimator evaluates its argument, unless it finds an estimate
- * cached.  Fails for a join's condition, for which it does not look.
+ * Notes of each part of a derived condition whether its argument may be evaluated.  If not, the
+ * part is given a selectivity, as most estimators evaluate their argument unless they find one
+ * cached.  Fails for a join's condition, for which they do not look.
  */
 static bool
-keep_from_estimators(PlannerInfo *root, Node *node)
+prepare_for_estimators(RelOptInfo *relation, Node *node, bool may_evaluate)
 {
 	RestrictInfo *qual = (RestrictInfo *) node;
 	ListCell *cell;
@@ -45,46 +49,52 @@ keep_from_estimators(PlannerInfo *root, Node *node)
 	if (IsA(node, BoolExpr))
 	{
 		foreach (cell, ((BoolExpr *) node)->args)
-			if (!keep_from_estimators(root, lfirst(cell)))
+			if (!prepare_for_estimators(relation, lfirst(cell), may_evaluate))
 				return false;
 		return true;
 	}
+	bvt_note_derived(relation, qual, may_evaluate);
 	if (qual->orclause != NULL)
-		return keep_from_estimators(root, (Node *) qual->orclause);
-	if (!is_opclause(qual->clause) || get_oprrest(((OpExpr *) qual->clause)->opno) == F_CONTSEL ||
-	    bvt_is_harmless(root, get_rightop(qual->clause)))
+		return prepare_for_estimators(relation, (Node *) qual->orclause, may_evaluate);
+	if (may_evaluate || !is_opclause(qual->clause) ||
+	    get_oprrest(((OpExpr *) qual->clause)->opno) == F_CONTSEL)
 		return true;
 	qual->norm_selec = DEFAULT_INEQ_SEL;
 	return bms_membership(qual->clause_relids) != BMS_MULTIPLE;
 }
 
-/* Returns the implied clauses, and adds their BvtImplications to the list. */
 static List *
-derive(PlannerInfo *root, RelOptInfo *relation, List *clauses, List **implications)
+derive(PlannerInfo *root, RelOptInfo *relation, List *clauses, bool are_joins)
 {
-	List *derived = NIL;
+	List *implications = NIL;
 	ListCell *cell;
 	ListCell *condition;
 
 	foreach (cell, clauses)
 	{
 		RestrictInfo *source = lfirst(cell);
+		List *conditions =
+			source->pseudoconstant ? NIL : bvt_implied_by(root, relation, source->clause);
 
-		if (source->pseudoconstant)
-			continue;
-		foreach (condition, bvt_implied_by(root, relation, source->clause))
+		foreach (condition, conditions)
 		{
 			BvtImplication *implication = palloc(sizeof(BvtImplication));
 
-			*implication = (BvtImplication){source, make_like(root, lfirst(condition), source)};
-			if (!bvt_may_execute(root, lfirst(condition)) ||
-			    !keep_from_estimators(root, (Node *) implication->implied))
-				continue;
-			derived = lappend(derived, implication->implied);
-			*implications = lappend(*implications, implication);
+			*implication =
+				(BvtImplication){source, make_like(root, lfirst(condition), source), are_joins};
+			if (prepare_for_estimators(relation, (Node *) implication->implied,
+			                           bvt_may_evaluate_arguments(root, source->clause)))
+				implications = lappend(implications, implication);
 		}
 	}
-	return derived;
+	return implications;
+}
+
+List *
+bvt_derive_conditions(PlannerInfo *root, RelOptInfo *relation)
+{
+	return list_concat(derive(root, relation, relation->baserestrictinfo, false),
+	                   derive(root, relation, relation->joininfo, true));
 }
 
 /* From 17 on, the server orders by the first keys alone and sorts the ties. */
@@ -122,17 +132,38 @@ forget_clauses(ParamPathInfo *parameters, List *clauses)
 	parameters->ppi_clauses = list_difference_ptr(parameters->ppi_clauses, clauses);
 }
 
-static void
-make_paths_with(PlannerInfo *root, RelOptInfo *relation, List *restrictions, List *joins)
+static List *
+implied_conditions(List *implications, bool of_joins)
 {
+	List *conditions = NIL;
+	ListCell *cell;
+
+	foreach (cell, implications)
+	{
+		BvtImplication *implication = lfirst(cell);
+
+		if (implication->is_join == of_joins)
+			conditions = lappend(conditions, implication->implied);
+	}
+	return conditions;
+}
+
+/* The relation's lists are swapped for the length of one call.  An error discards them all. */
+void
+bvt_make_index_paths(PlannerInfo *root, RelOptInfo *relation, List *indexes, List *implications)
+{
+	List *restrictions = implied_conditions(implications, false);
+	List *joins = implied_conditions(implications, true);
+	List *own_indexes = relation->indexlist;
 	List *own_restrictions = relation->baserestrictinfo;
 	List *own_joins = relation->joininfo;
 	List *own_for_indexes = NIL;
 	ListCell *cell;
 
+	relation->indexlist = indexes;
 	relation->baserestrictinfo = list_concat_copy(own_restrictions, restrictions);
 	relation->joininfo = list_concat_copy(own_joins, joins);
-	foreach (cell, relation->indexlist)
+	foreach (cell, indexes)
 	{
 		IndexOptInfo *index = lfirst(cell);
 
@@ -142,9 +173,10 @@ make_paths_with(PlannerInfo *root, RelOptInfo *relation, List *restrictions, Lis
 
 	create_index_paths(root, relation);
 
+	relation->indexlist = own_indexes;
 	relation->baserestrictinfo = own_restrictions;
 	relation->joininfo = own_joins;
-	foreach (cell, relation->indexlist)
+	foreach (cell, indexes)
 		lfirst_node(IndexOptInfo, cell)->indrestrictinfo =
 			list_nth(own_for_indexes, foreach_current_index(cell));
 	foreach (cell, relation->ppilist)
@@ -152,20 +184,55 @@ make_paths_with(PlannerInfo *root, RelOptInfo *relation, List *restrictions, Lis
 }
 
 List *
-bvt_add_paths(PlannerInfo *root, RelOptInfo *relation)
+bvt_own_indexes(RelOptInfo *relation)
 {
-	List *implications = NIL;
-	List *restrictions = derive(root, relation, relation->baserestrictinfo, &implications);
-	List *joins = derive(root, relation, relation->joininfo, &implications);
+	List *indexes = NIL;
+	ListCell *cell;
+
+	foreach (cell, relation->indexlist)
+		if (bvt_is_ours(lfirst(cell)))
+			indexes = lappend(indexes, lfirst(cell));
+	return indexes;
+}
+
+static bool
+shares_key_with_ours(IndexOptInfo *other)
+{
+	for (int i = 0; i < other->nkeycolumns; i++)
+		if (bvt_families_of(other->rel,
+		                    (Node *) list_nth_node(TargetEntry, other->indextlist, i)->expr) != NIL)
+			return true;
+	return false;
+}
+
+/*
+ * An implied condition is true by our index's reading of it.  A B-tree can lose rows by one that
+ * compares a timestamp with a timestamptz, so no index sees them that could search by them.
+ * The rest stay, as one of them may be needed for another arm of an OR.
+ */
+static List *
+indexes_for_implied(RelOptInfo *relation)
+{
+	List *indexes = NIL;
+	ListCell *cell;
+
+	foreach (cell, relation->indexlist)
+		if (bvt_is_ours(lfirst(cell)) || !shares_key_with_ours(lfirst(cell)))
+			indexes = lappend(indexes, lfirst(cell));
+	return indexes;
+}
+
+void
+bvt_add_paths(PlannerInfo *root, RelOptInfo *relation, List *implications)
+{
 	List *sort_keys = root->query_pathkeys;
 
 	if (implications != NIL)
-		make_paths_with(root, relation, restrictions, joins);
+		bvt_make_index_paths(root, relation, indexes_for_implied(relation), implications);
 	if (wants_first_key_alone(root, relation))
 	{
 		root->query_pathkeys = list_make1(linitial(sort_keys));
-		make_paths_with(root, relation, restrictions, joins);
+		bvt_make_index_paths(root, relation, bvt_own_indexes(relation), implications);
 		root->query_pathkeys = sort_keys;
 	}
-	return implications;
 }

@@ -4,13 +4,28 @@
 
 #include "nodes/pathnodes.h"
 
+/* A condition that a rule has derived, and the query's own clause that implies it. */
 typedef struct BvtImplication
 {
 	RestrictInfo *source;
 	RestrictInfo *implied;
+	bool is_join; /* is the source a join clause? */
 } BvtImplication;
 
-/* Returns the BvtImplications that it found. */
-extern List *bvt_add_paths(PlannerInfo *root, RelOptInfo *relation);
+/* The BvtImplications of the relation's restriction and join clauses. */
+extern List *bvt_derive_conditions(PlannerInfo *root, RelOptInfo *relation);
+
+/* The IndexOptInfos of the relation's bvtree indexes. */
+extern List *bvt_own_indexes(RelOptInfo *relation);
+
+/*
+ * Has the server add the paths of these indexes to the relation, while it is shown the implied
+ * conditions beside the query's own.  The orderings are by root->query_pathkeys, as ever.
+ */
+extern void bvt_make_index_paths(PlannerInfo *root, RelOptInfo *relation, List *indexes,
+                                 List *implications);
+
+/* Adds the paths that search by implied conditions, and those that order by a first distance. */
+extern void bvt_add_paths(PlannerInfo *root, RelOptInfo *relation, List *implications);
 
 #endif /* BVTREE_PG_PLAN_PATHS_H */

@@ -11,8 +11,8 @@
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
+#include "pg/cost/scan_estimate.h"
 #include "pg/plan/paths.h"
-#include "pg/plan/reach.h"
 #include "pg/plan/row_count.h"
 
 /* A bound on a distance counts as the circle that it is, in joins too. */

@@ -17,10 +17,10 @@
 #include "utils/selfuncs.h"
 
 #include "core/api/estimate.h"
+#include "pg/cost/scan_estimate.h"
+#include "pg/cost/terms.h"
 #include "pg/index/compat.h"
 #include "pg/index/handle_cache.h"
-#include "pg/plan/reach.h"
-#include "pg/plan/terms.h"
 #include "pg/scan/common_operators.h"
 #include "pg/scan/filter.h"
 

@@ -1,6 +1,6 @@
 /* How much of an index a scan will read. */
-#ifndef BVTREE_PG_PLAN_REACH_H
-#define BVTREE_PG_PLAN_REACH_H
+#ifndef BVTREE_PG_COST_SCAN_ESTIMATE_H
+#define BVTREE_PG_COST_SCAN_ESTIMATE_H
 
 #include "nodes/pathnodes.h"
 
@@ -28,4 +28,4 @@ extern const BvtReach *bvt_reach_of(PlannerInfo *root, IndexPath *path);
 /* All those worked out for the relation whose paths are being made. */
 extern List *bvt_reaches(RelOptInfo *relation);
 
-#endif /* BVTREE_PG_PLAN_REACH_H */
+#endif /* BVTREE_PG_COST_SCAN_ESTIMATE_H */

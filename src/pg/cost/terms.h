@@ -1,6 +1,6 @@
 /* An index path's conditions, as the statistics and the tree can be asked about them. */
-#ifndef BVTREE_PG_PLAN_TERMS_H
-#define BVTREE_PG_PLAN_TERMS_H
+#ifndef BVTREE_PG_COST_TERMS_H
+#define BVTREE_PG_COST_TERMS_H
 
 #include "access/skey.h"
 #include "nodes/pathnodes.h"
@@ -34,4 +34,4 @@ extern List *bvt_column_terms(List *terms, int column);
  */
 extern Selectivity bvt_suppose_interval(PlannerInfo *root, List *terms);
 
-#endif /* BVTREE_PG_PLAN_TERMS_H */
+#endif /* BVTREE_PG_COST_TERMS_H */

@@ -11,8 +11,8 @@
 #include "utils/selfuncs.h"
 #include "utils/spccache.h"
 
-#include "pg/plan/cost.h"
-#include "pg/plan/reach.h"
+#include "pg/cost/cost.h"
+#include "pg/cost/scan_estimate.h"
 
 /* In operators.  Searching a page is what the server charges a B-tree, which should win a tie. */
 #define PAGE_SEARCH_COST 50

@@ -1,6 +1,6 @@
 /* What the planner should expect of a scan. */
-#ifndef BVTREE_PG_PLAN_COST_H
-#define BVTREE_PG_PLAN_COST_H
+#ifndef BVTREE_PG_COST_COST_H
+#define BVTREE_PG_COST_COST_H
 
 #include "nodes/pathnodes.h"
 
@@ -14,4 +14,4 @@ bvt_is_ours(const IndexOptInfo *index)
 	return index->amcostestimate == bvtcostestimate;
 }
 
-#endif /* BVTREE_PG_PLAN_COST_H */
+#endif /* BVTREE_PG_COST_COST_H */

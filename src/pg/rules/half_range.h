@@ -1,6 +1,6 @@
 /* From a comparison with a range's bound to a range that the index can be asked about. */
-#ifndef BVTREE_PG_PLAN_HALF_RANGE_H
-#define BVTREE_PG_PLAN_HALF_RANGE_H
+#ifndef BVTREE_PG_RULES_HALF_RANGE_H
+#define BVTREE_PG_RULES_HALF_RANGE_H
 
 #include "nodes/pathnodes.h"
 
@@ -13,4 +13,4 @@ extern int bvt_strategy_in_range(Oid range_type, OpExpr *comparison);
  */
 extern Expr *bvt_half_range(PlannerInfo *root, Oid range_type, Expr *value, bool is_upper_half);
 
-#endif /* BVTREE_PG_PLAN_HALF_RANGE_H */
+#endif /* BVTREE_PG_RULES_HALF_RANGE_H */

@@ -9,15 +9,24 @@
 #include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
 
-#include "pg/plan/arguments.h"
-#include "pg/plan/terms.h"
+#include "pg/cost/arguments.h"
+#include "pg/cost/terms.h"
+
+/* The argument's value, or null if it is not known yet or may not be evaluated. */
+static Const *
+known_value(PlannerInfo *root, IndexOptInfo *index, RestrictInfo *clause, Node *argument)
+{
+	if (!IsA(argument, Const) && bvt_may_evaluate_clause(root, index->rel, clause))
+		argument = estimate_expression_value(root, argument);
+	return IsA(argument, Const) ? (Const *) argument : NULL;
+}
 
 static void
 read_operator(PlannerInfo *root, IndexOptInfo *index, Oid operator_id, List *arguments,
               BvtPathTerm *term)
 {
 	RegProcedure estimator = get_oprrest(operator_id);
-	Const *value = bvt_known_value(root, lsecond(arguments));
+	Const *value = known_value(root, index, term->source, lsecond(arguments));
 	int strategy;
 	Oid left_type;
 

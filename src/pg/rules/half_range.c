@@ -8,7 +8,6 @@
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
-#include "optimizer/optimizer.h"
 #include "parser/parse_coerce.h"
 #include "utils/builtins.h"
 #include "utils/date.h"
@@ -16,7 +15,8 @@
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
-#include "pg/plan/half_range.h"
+#include "pg/rules/conditions.h"
+#include "pg/rules/half_range.h"
 #include "pg/scan/common_operators.h"
 
 /* The values that can be cast to a type, and that then have a successor in it. */
@@ -147,9 +147,9 @@ bvt_half_range(PlannerInfo *root, Oid range_type, Expr *value, bool is_upper_hal
 
 	if (!OidIsValid(constructor) || bound == NULL)
 		return NULL;
-	return (Expr *) eval_const_expressions(
-		root, (Node *) makeFuncExpr(constructor, range_type,
-	                                is_upper_half ? list_make3(bound, none, closed)
-	                                              : list_make3(none, bound, closed),
-	                                InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL));
+	return bvt_fold_constants(root,
+	                          (Expr *) makeFuncExpr(constructor, range_type,
+	                                                is_upper_half ? list_make3(bound, none, closed)
+	                                                              : list_make3(none, bound, closed),
+	                                                InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL));
 }

@@ -1,0 +1,71 @@
+/* A bound on a distance confines the search to a radius. */
+#include "postgres.h"
+
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+
+#include "pg/rules/conditions.h"
+#include "pg/rules/distance.h"
+#include "pg/scan/common_operators.h"
+
+OpExpr *
+bvt_as_distance(PlannerInfo *root, RelOptInfo *relation, Node *expression)
+{
+	OpExpr *call = bvt_with_argument_last(root, relation, expression);
+	ListCell *cell;
+
+	if (call == NULL)
+		return NULL;
+	foreach (cell, bvt_families_of(relation, linitial(call->args)))
+		if (OidIsValid(get_op_opfamily_sortfamily(call->opno, lfirst_oid(cell))))
+			return bvt_may_execute(root, (Node *) call) ? call : NULL;
+	return NULL;
+}
+
+List *
+bvt_bound_on_distance(PlannerInfo *root, RelOptInfo *relation, OpExpr *comparison)
+{
+	OpExpr *distance = bvt_as_distance(root, relation, linitial(comparison->args));
+	Expr *radius = lsecond(comparison->args);
+	RowExpr *bound = makeNode(RowExpr);
+	Node *column;
+	Expr *condition;
+
+	if (distance == NULL)
+		return NIL;
+	switch (get_opcode(comparison->opno))
+	{
+		case F_FLOAT8LT:
+		case F_FLOAT8LE:
+		case F_FLOAT8EQ:
+			break;
+		case F_FLOAT84LT:
+		case F_FLOAT84LE:
+		case F_FLOAT84EQ:
+			radius = (Expr *) makeFuncExpr(F_FLOAT8_FLOAT4, FLOAT8OID, list_make1(radius),
+			                               InvalidOid, InvalidOid, COERCE_IMPLICIT_CAST);
+			break;
+		default:
+			return NIL;
+	}
+
+	bound->args = list_make3(makeConst(REGOPERATOROID, -1, InvalidOid, sizeof(Oid),
+	                                   ObjectIdGetDatum(distance->opno), false, true),
+	                         lsecond(distance->args), radius);
+	bound->colnames =
+		list_make3(makeString("distance"), makeString("origin"), makeString("radius"));
+	bound->row_typeid = RECORDOID;
+	bound->row_format = COERCE_EXPLICIT_CALL;
+	bound->location = -1;
+
+	/* Another extension's type has an operator of its own, so as not to need our latest version. */
+	column = linitial(distance->args);
+	condition = bvt_make_condition(relation, column, BVT_DISTANCE_BOUND_STRATEGY, ANYELEMENTOID,
+	                               RECORDOID, (Expr *) bound);
+	if (condition == NULL)
+		condition = bvt_make_condition(relation, column, BVT_DISTANCE_BOUND_STRATEGY,
+		                               exprType(column), RECORDOID, (Expr *) bound);
+	return condition != NULL ? list_make1(condition) : NIL;
+}
