@@ -68,6 +68,20 @@ includes_run_one_way() {
 	return $status
 }
 
+# An object depends on another if it uses a symbol that the other defines. tsort fails on a loop.
+calls_run_one_way() {
+	make_extension all || return
+	(cd "$(build_dir)" && nm --extern-only --print-file-name "${@/%.c/.o}") | awk '
+		{ sub(/:.*/, "", $1) }
+		$2 == "U" { users[$3] = users[$3] " " $1; next }
+		{ owner[$3] = $1 }
+		END {
+			for (symbol in users)
+				for (i = split(users[symbol], list, " "); i > 0 && symbol in owner; i--)
+					print list[i], owner[symbol]
+		}' | tsort >/dev/null
+}
+
 suite_lint() {
 	local modules benchmark=()
 	[[ ! -d bench/kernels ]] || benchmark=(libbenchmark-dev)
@@ -78,6 +92,7 @@ suite_lint() {
 
 	lint clang-format "$(source_files '\.(c|cpp|h)$')" clang-format --dry-run --Werror
 	lint "direction of includes" "$(source_files '^src/.*\.(c|cpp|h)$')" includes_run_one_way
+	COPT=-Werror lint "direction of calls" "$(source_files '^src/pg/.*\.c$')" calls_run_one_way
 	lint shellcheck "$(source_files '\.sh$' 'sh$')" shellcheck --external-sources
 	lint flake8 "$modules" "$PYTHON" -m flake8
 	lint mypy "$(grep -v ^test/ <<<"$modules")" mypy_by_folder

@@ -166,7 +166,8 @@ struct BvtType
 	bool may_be_lossy;
 	uint64 conditions; /* the strategies that it knows, by BVT_STRATEGY() */
 	uint64 orderings;
-	Oid distance_type; /* what a scalar's returns; 0 for float8 from any other type */
+	bool has_comparisons; /* are strategies 1 to 5 a B-tree's?  Otherwise 3 is mostly && */
+	Oid distance_type;    /* what a scalar's returns; 0 for float8 from any other type */
 
 	/*
 	 * Optional: how best to index values like this one, on at most `room` axes.

@@ -315,3 +315,29 @@ bvt_convert_row(const BvtIndex *from, const BvtRow *row, const BvtIndex *to, Bvt
 		form_payload(to, pieces, count, &buffer->row);
 	return true;
 }
+
+static size_t
+values_size(const BvtIndex *index)
+{
+	const BvtRowLayout *row_layout = bvt_row_layout(index->tree);
+
+	return (row_layout->axes + row_layout->extras) * sizeof(uint64);
+}
+
+size_t
+bvt_row_size(const BvtIndex *index, const BvtRow *row)
+{
+	return values_size(index) + row->payload_size;
+}
+
+BvtRow
+bvt_copy_row(const BvtIndex *index, const BvtRow *row, void *space)
+{
+	size_t size = values_size(index);
+	BvtRow copy = *row;
+
+	copy.values = memcpy(space, row->values, size);
+	if (row->payload_size > 0)
+		copy.payload = memcpy((char *) space + size, row->payload, row->payload_size);
+	return copy;
+}

@@ -31,6 +31,10 @@ extern bool bvt_deform_row(const BvtIndex *index, const BvtRow *row, BvtColumnSe
 extern bool bvt_convert_row(const BvtIndex *from, const BvtRow *row, const BvtIndex *to,
                             BvtRowBuffer *buffer);
 
+/* The copy's values and payload lie in `space`, which is aligned and has bvt_row_size() bytes. */
+extern size_t bvt_row_size(const BvtIndex *index, const BvtRow *row);
+extern BvtRow bvt_copy_row(const BvtIndex *index, const BvtRow *row, void *space);
+
 static inline Datum
 bvt_included_datum(const BvtColumn *column, const uint64_t *values)
 {

@@ -18,7 +18,7 @@
 static inline uint64
 bvt_common_strategies(const BvtType *type)
 {
-	return (type->conditions & BVT_STRATEGY(BTEqualStrategyNumber)
+	return (type->has_comparisons
 	            ? BVT_STRATEGY(BVT_IN_RANGE_STRATEGY) | BVT_STRATEGY(BVT_IN_MULTIRANGE_STRATEGY)
 	            : 0) |
 	       (type->orderings != 0 && !OidIsValid(type->distance_type)

@@ -19,7 +19,7 @@
 #include "pg/index/compat.h"
 #include "pg/index/rows.h"
 #include "pg/scan/common_operators.h"
-#include "pg/scan/scan.h"
+#include "pg/scan/ordering.h"
 
 /* A term, or the distance the other way round, may exceed the distance by rounding, and the square
  * of a smaller gap is zero. */
@@ -68,7 +68,7 @@ read_bound(Datum argument, DistanceBound *bound)
 	return is_whole;
 }
 
-/* The row may be anyone's, so make the checks that a call written out in SQL would get. */
+/* Anyone may write such a row, so check its operator before a type's ordering may call it. */
 static Oid
 distance_function(const DistanceBound *bound, Oid value_type)
 {

@@ -1,31 +1,9 @@
-/*
- * Index-only scans.
- *
- * The executor trusts a row whose table page is all-visible.  But we hold no pin
- * on a leaf that we have read, so VACUUM may since have removed the row and then
- * marked the page.  Between those two steps it counts a sweep in the metapage.
- * So if the page is all-visible, and the count is *then* still what it was before
- * we read any leaf, the row was there to be seen.  Otherwise we ask the table.
- * WAL replay keeps the three steps in order, so this holds on a standby too.
- */
 #include "postgres.h"
 
 #include "access/htup_details.h"
-#include "access/visibilitymap.h"
-#include "port/atomics.h"
 
 #include "pg/index/rows.h"
-#include "pg/scan/scan.h"
-
-/* The map keeps this to itself.  Were it wrong, we would only pin pages more often. */
-#define BLOCKS_PER_MAP_PAGE                                                                        \
-	((BLCKSZ - MAXALIGN(SizeOfPageHeaderData)) * BITS_PER_BYTE / BITS_PER_HEAPBLOCK)
-
-static inline uint32
-read_sweeps(const BvtIndexOnly *only)
-{
-	return *(volatile uint32 *) (BufferGetPage(only->meta) + BVT_PAGE_START + bvt_sweeps_offset);
-}
+#include "pg/scan/index_only.h"
 
 /* A tuple that the values of most rows can be written into, with no forming. */
 static void
@@ -52,43 +30,22 @@ make_plain_tuple(const BvtIndex *index, BvtIndexOnly *only)
 }
 
 void
-bvt_start_index_only(IndexScanDesc scan)
+bvt_start_index_only(BvtIndexOnly *only, BvtSearch *search)
 {
-	BvtScan *state = scan->opaque;
-	BvtIndexOnly *only = &state->only;
-
-	if (!BufferIsValid(only->meta))
+	if (!BufferIsValid(only->visibility.meta))
 	{
-		MemoryContext caller = MemoryContextSwitchTo(state->scan_context);
+		MemoryContext caller = MemoryContextSwitchTo(search->context);
 
-		only->meta = ReadBuffer(scan->indexRelation, BVT_META_BLOCK);
-		make_plain_tuple(state->index, only);
+		make_plain_tuple(search->index, only);
 		MemoryContextSwitchTo(caller);
 	}
-	only->sweeps = read_sweeps(only);
-	pg_read_barrier();
+	bvt_start_visibility(&only->visibility, search->index->store.index);
 }
 
 void
 bvt_end_index_only(BvtIndexOnly *only)
 {
-	if (BufferIsValid(only->meta))
-		ReleaseBuffer(only->meta);
-	for (int i = 0; i < BVT_MAP_PINS; i++)
-		if (BufferIsValid(only->visibility[i]))
-			ReleaseBuffer(only->visibility[i]);
-}
-
-static inline bool
-map_vouches_for(IndexScanDesc scan, BvtIndexOnly *only)
-{
-	BlockNumber block = ItemPointerGetBlockNumber(&scan->xs_heaptid);
-
-	if (!VM_ALL_VISIBLE(scan->heapRelation, block,
-	                    &only->visibility[block / BLOCKS_PER_MAP_PAGE % BVT_MAP_PINS]))
-		return false;
-	pg_read_barrier();
-	return read_sweeps(only) == only->sweeps;
+	bvt_end_visibility(&only->visibility);
 }
 
 /* Fails for a row with a null or a payload. */
@@ -118,29 +75,29 @@ fill_plain_tuple(const BvtIndex *index, const BvtRow *row, BvtIndexOnly *only)
 	return true;
 }
 
-static bool
-form_tuple(IndexScanDesc scan, const BvtRow *row)
+static HeapTuple
+form_tuple(BvtSearch *search, const BvtMatch *match)
 {
-	BvtScan *state = scan->opaque;
-	MemoryContext caller = MemoryContextSwitchTo(state->row_context);
+	MemoryContext caller = MemoryContextSwitchTo(search->row_context);
 	Datum values[INDEX_MAX_KEYS];
 	bool isnull[INDEX_MAX_KEYS];
-	bool exists = bvt_row_values(scan, row, state->index->returnable, values, isnull);
+	HeapTuple tuple = NULL;
 
-	if (exists)
-		scan->xs_hitup = heap_form_tuple(state->index->desc, values, isnull);
+	if (bvt_row_values(&search->heap, &match->row, match->leaf, search->index->returnable, values,
+	                   isnull))
+		tuple = heap_form_tuple(search->index->desc, values, isnull);
 	MemoryContextSwitchTo(caller);
-	return exists;
+	return tuple;
 }
 
-/* Sets the scan's tuple for the row at xs_heaptid.  Fails if the row is to be passed over. */
-bool
-bvt_return_tuple(IndexScanDesc scan, const BvtRow *row)
+/* The executor trusts the visibility map alone, which is not enough: see visibility.h. */
+HeapTuple
+bvt_index_only_tuple(BvtIndexOnly *only, BvtSearch *search, const BvtMatch *match,
+                     BlockNumber heap_block)
 {
-	BvtScan *state = scan->opaque;
-
-	if (!map_vouches_for(scan, &state->only) && !bvt_row_is_visible(scan, row))
-		return false;
-	scan->xs_hitup = state->only.plain;
-	return fill_plain_tuple(state->index, row, &state->only) || form_tuple(scan, row);
+	if (!bvt_is_all_visible(&only->visibility, search->heap.relation, heap_block) &&
+	    !bvt_fetch_row(&search->heap, match->row.tid, match->leaf))
+		return NULL;
+	return fill_plain_tuple(search->index, &match->row, only) ? only->plain
+	                                                          : form_tuple(search, match);
 }

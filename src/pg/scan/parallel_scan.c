@@ -1,47 +1,37 @@
-/* Parallel scans: the keys are divided into shares, which the processes claim one by one. */
 #include "postgres.h"
 
 #include "storage/spin.h"
 
-#include "pg/scan/scan.h"
+#include "pg/scan/parallel_scan.h"
+#include "pg/scan/predicate_locks.h"
 
 #define MAX_SHARES 256
 
-typedef struct SharedScan
+struct BvtSharedScan
 {
 	slock_t mutex;
 	uint32 nshares; /* 0 until they are set; they do not change then */
 	uint32 claimed;
 	BvtShare shares[MAX_SHARES];
-} SharedScan;
+};
 
 Size
-bvtestimateparallelscan(BVT_PARALLEL_SCAN_ARGUMENTS)
+bvt_shared_scan_size(void)
 {
-	return sizeof(SharedScan);
+	return sizeof(BvtSharedScan);
 }
 
 void
-bvtinitparallelscan(void *target)
+bvt_init_shared_scan(BvtSharedScan *shared)
 {
-	SharedScan *shared = target;
-
 	SpinLockInit(&shared->mutex);
 	shared->nshares = 0;
 	shared->claimed = 0;
 }
 
-void
-bvtparallelrescan(IndexScanDesc scan)
-{
-	bvtinitparallelscan(bvt_parallel_scan_area(scan->parallel_scan));
-}
-
-/* Returns the next share's number.  There may be no such share. */
 uint32
-bvt_claim_share(IndexScanDesc scan)
+bvt_claim_share(BvtSharedScan *shared)
 {
-	SharedScan *shared = bvt_parallel_scan_area(scan->parallel_scan);
 	uint32 share;
 
 	SpinLockAcquire(&shared->mutex);
@@ -52,7 +42,7 @@ bvt_claim_share(IndexScanDesc scan)
 
 /* Sets the shares unless they are set, and returns how many there are. */
 static uint32
-offer_shares(SharedScan *shared, const BvtShare *shares, uint32 nshares)
+offer_shares(BvtSharedScan *shared, const BvtShare *shares, uint32 nshares)
 {
 	SpinLockAcquire(&shared->mutex);
 	if (shared->nshares == 0 && nshares > 0)
@@ -65,16 +55,12 @@ offer_shares(SharedScan *shared, const BvtShare *shares, uint32 nshares)
 	return nshares;
 }
 
-/*
- * Starts a window scan of the share, if there is one.  Nobody waits: of several who
- * divide the keys at once, the first to finish is believed, and so picks the tree.
- */
+/* Nobody waits: of several who divide the keys at once, the first to finish picks the shares. */
 BvtStatus
-bvt_start_claimed(IndexScanDesc scan, uint32 share, bool *exists)
+bvt_start_claimed(BvtSearch *search, BvtSharedScan *shared, uint32 share, bool *exists)
 {
-	BvtScan *state = scan->opaque;
-	BvtTree *tree = state->index->tree;
-	SharedScan *shared = bvt_parallel_scan_area(scan->parallel_scan);
+	BvtTree *tree = search->index->tree;
+	const BvtWindow *window = &search->filter.window;
 	uint32 nshares = offer_shares(shared, NULL, 0);
 
 	if (nshares == 0)
@@ -82,14 +68,56 @@ bvt_start_claimed(IndexScanDesc scan, uint32 share, bool *exists)
 		BvtShare shares[MAX_SHARES];
 		size_t count;
 
-		if (bvt_divide_keys(tree, &state->filter.window, state->options, shares, MAX_SHARES,
-		                    &count) != BVT_DONE)
+		if (bvt_divide_keys(tree, window, search->options, shares, MAX_SHARES, &count) != BVT_DONE)
 			return BVT_STALE_ROW_LAYOUT;
 		nshares = offer_shares(shared, shares, count);
 	}
 	*exists = share < nshares;
-	if (!*exists)
-		return BVT_DONE;
-	return bvt_start_share(tree, &state->filter.window, state->options, shared->shares, nshares,
-	                       share);
+	return *exists ? bvt_start_share(tree, window, search->options, shared->shares, nshares, share)
+	               : BVT_DONE;
+}
+
+/* An index that has several shares is no longer young, and starting the first has seen that. */
+bool
+bvt_start_next_share(BvtSearch *search, BvtSharedScan *shared)
+{
+	bool exists = false;
+
+	if (bvt_start_claimed(search, shared, bvt_claim_share(shared), &exists) != BVT_DONE)
+		elog(ERROR, "row layout changed during a parallel scan");
+	return exists;
+}
+
+typedef struct SharedSource
+{
+	BvtSource source;
+	BvtSearch *search;
+	BvtSharedScan *shared;
+} SharedSource;
+
+static bool
+next_in_shares(BvtSource *source, BvtMatch *match)
+{
+	BvtSearch *search = ((SharedSource *) source)->search;
+
+	do
+		while (bvt_next_in_window(search->index->tree, &match->row))
+			if (bvt_judge(search, match))
+				return true;
+	while (bvt_start_next_share(search, ((SharedSource *) source)->shared));
+	return false;
+}
+
+BvtStatus
+bvt_start_shared_source(BvtSearch *search, BvtSharedScan *shared, uint32 share, BvtSource **source)
+{
+	SharedSource *shares = palloc(sizeof(SharedSource));
+	bool exists = false;
+	BvtStatus status;
+
+	*shares = (SharedSource){{next_in_shares}, search, shared};
+	bvt_take_predicate_locks(search->index, search->snapshot, &search->filter.window);
+	status = bvt_start_claimed(search, shared, share, &exists);
+	*source = exists ? &shares->source : NULL;
+	return status;
 }

@@ -1,24 +1,32 @@
 /*
- * From the order of lower bounds to that of true distances.
- * A row is measured when the tree gives it, and waits until the
- * tree's bounds reach its distances.  No row that is still to come is nearer then.
+ * A row is measured when the tree gives it, and waits until the tree's bounds reach its
+ * distances.  No row that is still to come is nearer then.
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
+#include "lib/pairingheap.h"
 #include "utils/float.h"
-#include "utils/memutils.h"
 
-#include "pg/scan/scan.h"
+#include "pg/index/rows.h"
+#include "pg/scan/reorder.h"
 
 /* The row's values and payload follow the distances. */
 typedef struct WaitingRow
 {
 	pairingheap_node node;
-	BvtRow row;
-	BlockNumber leaf;
+	BvtMatch match;
 	BvtDistance distances[FLEXIBLE_ARRAY_MEMBER];
 } WaitingRow;
+
+typedef struct Reordering
+{
+	BvtSource source;
+	BvtNearest *nearest;
+	pairingheap *rows;
+	WaitingRow *returned; /* the last one */
+	bool has_all;
+	BvtDistance bounds[FLEXIBLE_ARRAY_MEMBER]; /* of the tree's latest row */
+} Reordering;
 
 static int
 compare_distances(BvtDistance a, BvtDistance b)
@@ -31,92 +39,85 @@ compare_distances(BvtDistance a, BvtDistance b)
 	return order != 0 ? order : float8_cmp_internal(a.remainder, b.remainder);
 }
 
-/* The heap has its greatest node first. */
 static int
-compare_rows(const pairingheap_node *a, const pairingheap_node *b, void *argument)
+compare_keys(const BvtDistance *a, const BvtDistance *b, int count)
 {
-	IndexScanDesc scan = argument;
 	int order = 0;
 
-	for (int i = 0; i < scan->numberOfOrderBys && order == 0; i++)
-		order = compare_distances(((const WaitingRow *) b)->distances[i],
-		                          ((const WaitingRow *) a)->distances[i]);
+	for (int i = 0; i < count && order == 0; i++)
+		order = compare_distances(a[i], b[i]);
 	return order;
 }
 
-/* In the search's memory context. */
-void
-bvt_start_reordering(IndexScanDesc scan)
+/* A pairing heap has its greatest node first. */
+static int
+compare_rows(const pairingheap_node *a, const pairingheap_node *b, void *nearest)
 {
-	BvtScan *state = scan->opaque;
-
-	state->order.waiting = (BvtWaiting){.rows = pairingheap_allocate(compare_rows, scan)};
+	return compare_keys(((const WaitingRow *) b)->distances, ((const WaitingRow *) a)->distances,
+	                    ((BvtNearest *) nearest)->nkeys);
 }
 
 static void
-add_row(IndexScanDesc scan, const BvtRow *row)
+add_row(Reordering *reordering, const BvtMatch *match)
 {
-	BvtScan *state = scan->opaque;
-	const BvtRowLayout *row_layout = bvt_row_layout(state->index->tree);
-	size_t head_size =
-		offsetof(WaitingRow, distances) + scan->numberOfOrderBys * sizeof(BvtDistance);
-	size_t values_size = (row_layout->axes + row_layout->extras) * sizeof(uint64);
-	char *space =
-		MemoryContextAlloc(state->search_context, head_size + values_size + row->payload_size);
+	const BvtNearest *nearest = reordering->nearest;
+	const BvtIndex *index = nearest->search->index;
+	size_t head_size = offsetof(WaitingRow, distances) + nearest->nkeys * sizeof(BvtDistance);
+	char *space = MemoryContextAlloc(nearest->search->start_context,
+	                                 head_size + bvt_row_size(index, &match->row));
 	WaitingRow *copy = (WaitingRow *) space;
 
-	copy->row = *row;
-	copy->leaf = bvt_last_leaf(state->index->tree);
-	copy->row.values = memcpy(space + head_size, row->values, values_size);
-	if (row->payload_size > 0)
-		copy->row.payload =
-			memcpy(space + head_size + values_size, row->payload, row->payload_size);
-	for (int i = 0; i < scan->numberOfOrderBys; i++)
-		copy->distances[i] = bvt_exact_distance(scan, i, row);
-	pairingheap_add(state->order.waiting.rows, &copy->node);
+	copy->match = (BvtMatch){bvt_copy_row(index, &match->row, space + head_size), match->verdict,
+	                         bvt_last_leaf(index->tree)};
+	for (int i = 0; i < nearest->nkeys; i++)
+		copy->distances[i] = bvt_exact_distance(nearest, i, &match->row);
+	pairingheap_add(reordering->rows, &copy->node);
 }
 
-/* The scan's distances are still the bounds of the tree's last row. */
 static bool
-is_due(IndexScanDesc scan, const WaitingRow *row)
+first_is_due(const Reordering *reordering)
 {
-	int order = 0;
-
-	for (int i = 0; i < scan->numberOfOrderBys && order == 0; i++)
-		order = compare_distances(row->distances[i],
-		                          (BvtDistance){.value = DatumGetFloat8(scan->xs_orderbyvals[i]),
-		                                        .isnull = scan->xs_orderbynulls[i]});
-	return order <= 0;
+	return !pairingheap_is_empty(reordering->rows) &&
+	       compare_keys(((WaitingRow *) pairingheap_first(reordering->rows))->distances,
+	                    reordering->bounds, reordering->nearest->nkeys) <= 0;
 }
 
-/* The row stays valid until the next call.  The executor is given nothing to recheck. */
-bool
-bvt_next_reordered(IndexScanDesc scan, BvtRow *row)
+static bool
+next_reordered(BvtSource *source, BvtMatch *match)
 {
-	BvtWaiting *waiting = &((BvtScan *) scan->opaque)->order.waiting;
+	Reordering *reordering = (Reordering *) source;
+	BvtNearest *nearest = reordering->nearest;
 
-	if (waiting->returned != NULL)
-		pfree(waiting->returned);
-	waiting->returned = NULL;
+	bvt_begin_row(nearest->search);
+	if (reordering->returned != NULL)
+		pfree(reordering->returned);
+	reordering->returned = NULL;
 
-	while (!waiting->has_all && (pairingheap_is_empty(waiting->rows) ||
-	                             !is_due(scan, (WaitingRow *) pairingheap_first(waiting->rows))))
+	while (!reordering->has_all && !first_is_due(reordering))
 	{
-		CHECK_FOR_INTERRUPTS();
-		if (!bvt_next_by_bound(scan, row))
-			waiting->has_all = true;
-		else if (bvt_judge(scan->opaque, row) == BVT_NO)
-			MemoryContextReset(((BvtScan *) scan->opaque)->row_context);
-		else if (scan->xs_recheckorderby || !pairingheap_is_empty(waiting->rows))
-			add_row(scan, row);
-		else
+		if (!nearest->source.next(&nearest->source, match))
+			reordering->has_all = true;
+		else if (bvt_distance_bounds(nearest, &match->row, reordering->bounds) &&
+		         pairingheap_is_empty(reordering->rows))
 			return true;
+		else
+			add_row(reordering, match);
 	}
-	scan->xs_recheckorderby = false;
-	if (pairingheap_is_empty(waiting->rows))
+	if (pairingheap_is_empty(reordering->rows))
 		return false;
-	waiting->returned = pairingheap_remove_first(waiting->rows);
-	*row = ((WaitingRow *) waiting->returned)->row;
-	waiting->leaf = ((WaitingRow *) waiting->returned)->leaf;
+	reordering->returned = (WaitingRow *) pairingheap_remove_first(reordering->rows);
+	*match = reordering->returned->match;
 	return true;
+}
+
+BvtSource *
+bvt_make_reordering(BvtNearest *nearest)
+{
+	Reordering *reordering =
+		palloc0(offsetof(Reordering, bounds) + nearest->nkeys * sizeof(BvtDistance));
+
+	reordering->source.next = next_reordered;
+	reordering->nearest = nearest;
+	reordering->rows = pairingheap_allocate(compare_rows, nearest);
+	return &reordering->source;
 }

@@ -223,9 +223,10 @@ static const BvtType inet_type = {
 	.unit_axes = 1,
 	.extras = HALVES,
 	.kind = BVT_INTEGER,
-	.conditions = BVT_COMPARISONS | BVT_STRATEGY(OVERLAP_STRATEGY) |
-                  BVT_STRATEGY(RTSubStrategyNumber) | BVT_STRATEGY(RTSubEqualStrategyNumber) |
-                  BVT_STRATEGY(RTSuperStrategyNumber) | BVT_STRATEGY(RTSuperEqualStrategyNumber),
+	BVT_COMPARISONS_AND(BVT_STRATEGY(OVERLAP_STRATEGY) | BVT_STRATEGY(RTSubStrategyNumber) |
+                        BVT_STRATEGY(RTSubEqualStrategyNumber) |
+                        BVT_STRATEGY(RTSuperStrategyNumber) |
+                        BVT_STRATEGY(RTSuperEqualStrategyNumber)),
 	.encode = encode,
 	.decode = decode,
 	.add_clauses = add_clauses,

@@ -207,7 +207,7 @@ add_timestamptz_clauses(BvtCondition *condition, Datum argument)
 		.input = (oid),                                                                            \
 		.axes = 1,                                                                                 \
 		.kind = BVT_INTEGER,                                                                       \
-		.conditions = BVT_COMPARISONS,                                                             \
+		BVT_ONLY_COMPARISONS,                                                                      \
 		.encode = encode_##stored_as,                                                              \
 		.decode = decode_##stored_as,                                                              \
 		.add_clauses = add_##name##_clauses,                                                       \

@@ -114,7 +114,7 @@ static const BvtType enum_type = {
 	.input = ANYENUMOID,
 	.axes = 1,
 	.kind = BVT_INTEGER,
-	.conditions = BVT_COMPARISONS,
+	BVT_ONLY_COMPARISONS,
 	.encode = encode,
 	.decode = decode,
 	.add_clauses = add_clauses,

@@ -24,7 +24,7 @@
 	const BvtType bvt_##name##_type = {.input = (oid),                                             \
 	                                   .axes = 1,                                                  \
 	                                   .kind = BVT_INTEGER,                                        \
-	                                   .conditions = BVT_COMPARISONS,                              \
+	                                   BVT_ONLY_COMPARISONS,                                       \
 	                                   .encode = encode_##name,                                    \
 	                                   .decode = decode_##name,                                    \
 	                                   .add_clauses = add_clauses,                                 \

@@ -146,7 +146,7 @@ const BvtType bvt_interval_type = {
 	.axes = 1,
 	.extras = 2,
 	.kind = BVT_INTEGER,
-	.conditions = BVT_COMPARISONS,
+	BVT_ONLY_COMPARISONS,
 	.encode = encode,
 	.decode = decode,
 	.add_clauses = add_clauses,

@@ -10,6 +10,11 @@
 
 #define BVT_COMPARISONS (BVT_STRATEGY(BVT_NOT_EQUAL_STRATEGY + 1) - BVT_STRATEGY(1))
 
+/* A type's members, if its operators are the comparisons and these others. */
+#define BVT_COMPARISONS_AND(others)                                                                \
+	.has_comparisons = true, .conditions = (BVT_COMPARISONS | (others))
+#define BVT_ONLY_COMPARISONS BVT_COMPARISONS_AND(0)
+
 /*
  * Both add the clauses for a comparison.  Coordinates below the span are less
  * than the argument, and those above it greater.  The first takes those within

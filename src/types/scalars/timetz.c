@@ -42,7 +42,7 @@ const BvtType bvt_timetz_type = {
 	.axes = 1,
 	.extras = 1,
 	.kind = BVT_INTEGER,
-	.conditions = BVT_COMPARISONS,
+	BVT_ONLY_COMPARISONS,
 	.encode = encode,
 	.decode = decode,
 	.add_clauses = add_clauses,

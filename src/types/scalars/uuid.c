@@ -63,7 +63,7 @@ variant_for(const BvtColumn *column, int32 typmod)
 static const BvtType *const variants[3];
 
 #define UUID_TYPE                                                                                  \
-	.input = UUIDOID, .kind = BVT_INTEGER, .conditions = BVT_COMPARISONS, .variants = variants,    \
+	.input = UUIDOID, .kind = BVT_INTEGER, BVT_ONLY_COMPARISONS, .variants = variants,             \
 	.variant_for = variant_for, .encode = encode, .decode = decode, .add_clauses = add_clauses
 
 const BvtType bvt_uuid_type = {UUID_TYPE, .axes = 1, .extras = 1};

@@ -120,9 +120,9 @@ add_clauses(BvtCondition *condition, Datum argument)
 const BvtType bvt_text_type = {
 	TEXT_TYPE,
 	.input = TEXTOID,
-	.conditions = BVT_COMPARISONS | PATTERN_CONDITIONS | BVT_STRATEGY(RTPrefixStrategyNumber),
+	BVT_COMPARISONS_AND(PATTERN_CONDITIONS | BVT_STRATEGY(RTPrefixStrategyNumber)),
 };
-static const BvtType bpchar_type = {TEXT_TYPE, .input = BPCHAROID, .conditions = BVT_COMPARISONS};
+static const BvtType bpchar_type = {TEXT_TYPE, .input = BPCHAROID, BVT_ONLY_COMPARISONS};
 
 BVT_TYPE_FUNCTION(bvtree_text_type, bvt_text_type);
 BVT_TYPE_FUNCTION(bvtree_bpchar_type, bpchar_type);
