@@ -20,6 +20,9 @@ extern "C"
 	void bvt_find_locks(BvtTree *tree, const BvtRow *row, BvtLockKeyTest is_locked,
 	                    BvtLockKeyAction conflict, void *argument);
 
+	/* Widens the window, so that it shares its lock keys with the others near the same leaf. */
+	void bvt_widen_to_leaf(BvtTree *tree, BvtWindow *window);
+
 	/* Cuts the window down to a box around the rows within the radius. */
 	void bvt_narrow_to_radius(const BvtTree *tree, const BvtMetric *metric, double radius,
 	                          BvtWindow *window);
