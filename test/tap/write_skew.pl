@@ -46,26 +46,53 @@ sub array_of
 	return 'ARRAY[' . join(',', map { "\$\$$_\$\$" } @_) . ']';
 }
 
-for my $columns (sort keys %SEARCHES)
+# Returns the true conflicts, the searches that missed one, the strangers, and those that failed.
+sub play
 {
+	my ($columns, $rounds) = @_;
 	my $narrow = array_of(@{ $SEARCHES{$columns}{narrow} });
 	my $searches = "$narrow || " . array_of(@{ $SEARCHES{$columns}{wide} });
-	my ($conflicts, $missed, $strangers, $needless) = split /\|/, sql($node, <<~"SQL");
+
+	return split /\|/, sql($node, <<~"SQL");
 		SET client_min_messages = warning;
 		CALL prepare('$connection', '$columns');
 		SELECT format('CALL play(%L)', ($searches)[1 + n % cardinality($searches)])
-		FROM generate_series(1, $ROUNDS) n \\gexec
+		FROM generate_series(1, $rounds) n \\gexec
 		SELECT count(*) FILTER (WHERE is_found),
 			string_agg(query, '; ') FILTER (WHERE is_found AND NOT has_failed),
 			count(*) FILTER (WHERE is_stranger),
 			count(*) FILTER (WHERE is_stranger AND has_failed)
 		FROM rounds, LATERAL (SELECT is_far AND NOT is_found AND search = ANY ($narrow)) s (is_stranger);
 		SQL
+}
+
+for my $columns (sort keys %SEARCHES)
+{
+	my ($conflicts, $missed, $strangers, $needless) = play($columns, $ROUNDS);
 
 	note "($columns): $conflicts conflicts; $needless of $strangers strangers fail";
 	cmp_ok($conflicts, '>', $ROUNDS / 10, "($columns): many rounds have a true conflict");
 	is($missed, '', "($columns): none is missed");
 	cmp_ok($needless, '<', $strangers / 20, "($columns): a row far from a narrow search seldom fails");
+}
+
+# Behind an open transaction, the locks on so many keys stay, and later ones are widened.
+sql($node, 'CREATE TABLE crowd (k int); CREATE INDEX ON crowd USING bvtree (k); INSERT INTO crowd VALUES (0)');
+for my $columns (sort keys %SEARCHES)
+{
+	my $idler = $node->background_psql('postgres');
+
+	$idler->query_safe('BEGIN ISOLATION LEVEL SERIALIZABLE; SELECT');
+	sql($node, <<~'SQL');
+		SET enable_seqscan = off;
+		SET default_transaction_isolation = serializable;
+		DO $$ BEGIN FOR n IN 1 .. 2000 LOOP INSERT INTO crowd SELECT k FROM crowd WHERE k = n; COMMIT; END LOOP; END $$;
+		SQL
+	my ($conflicts, $missed) = play($columns, $ROUNDS / 5);
+	$idler->query_safe('COMMIT');
+	$idler->quit;
+	cmp_ok($conflicts, '>', $ROUNDS / 50, "($columns), widened: many rounds have a true conflict");
+	is($missed, '', "($columns), widened: none is missed");
 }
 
 done_testing();

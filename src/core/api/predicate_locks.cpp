@@ -38,14 +38,15 @@ bvt_find_locks(BvtTree *tree, const BvtRow *row, BvtLockKeyTest is_locked,
 
 // In the other tree, a leaf could span the whole of an axis that the window bounds.
 void
-bvt_widen_to_leaf(BvtTree *tree, BvtWindow *window)
+bvt_widen_window(BvtTree *tree, size_t rows_wanted, BvtWindow *window)
 {
-	const auto sample = [&](const Row &place, RowSet &rows)
+	const auto read = [&](const Row &place, RowSet &rows)
 	{
 		const size_t best = Chooser(tree->forest).for_window(tree->view(window));
-		sample_leaf(tree->forest.trees()[best], place, rows);
+		read_leaf(tree->forest.trees()[best], place, rows);
 	};
-	call_core(tree->host, [&] { widen_to_leaf(*bvt_row_layout(tree), sample, *window); });
+	call_core(tree->host,
+	          [&] { widen_within_leaf(*bvt_row_layout(tree), read, rows_wanted, *window); });
 }
 
 void

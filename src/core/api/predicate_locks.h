@@ -20,8 +20,8 @@ extern "C"
 	void bvt_find_locks(BvtTree *tree, const BvtRow *row, BvtLockKeyTest is_locked,
 	                    BvtLockKeyAction conflict, void *argument);
 
-	/* Widens the window, so that it shares its lock keys with the others near the same leaf. */
-	void bvt_widen_to_leaf(BvtTree *tree, BvtWindow *window);
+	/* Widens the window to so many rows of a leaf at most, so that it shares keys with others. */
+	void bvt_widen_window(BvtTree *tree, size_t rows_wanted, BvtWindow *window);
 
 	/* Cuts the window down to a box around the rows within the radius. */
 	void bvt_narrow_to_radius(const BvtTree *tree, const BvtMetric *metric, double radius,

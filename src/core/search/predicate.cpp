@@ -389,6 +389,30 @@ Writer::follow(Chain route, Chain chain, int first_axis, size_t steps)
 					take({axis, other, family, is_last, {}});
 }
 
+// Cuts the values into pieces of equal count.  Widens the span to those that it meets, or is next
+// to.
+Span
+whole_pieces(Span span, std::vector<uint64_t> &values, size_t pieces)
+{
+	if (values.empty())
+		return kWholeSpan;
+	const auto piece_of = [&](uint64_t coordinate)
+	{
+		const size_t below =
+			std::ranges::count_if(values, [&](uint64_t value) { return value < coordinate; });
+		return below * pieces / (values.size() + 1);
+	};
+	const auto start_of = [&](size_t piece)
+	{
+		const auto place =
+			values.begin() + static_cast<ptrdiff_t>(piece * (values.size() - 1) / pieces);
+		std::ranges::nth_element(values, place);
+		return *place;
+	};
+	return {std::min(span.lo, start_of(piece_of(span.lo))),
+	        std::max(span.hi, start_of(piece_of(span.hi) + 1))};
+}
+
 } // namespace
 
 std::vector<PredicateLockKey>
@@ -397,29 +421,42 @@ lock_keys_of(const RowLayout &row_layout, const Window &window, const Sampler &s
 	return Reader(row_layout, window, sample).lock();
 }
 
-// Sides that are open stay so.  With no row to go by, an axis is given up.
+// Each bounded axis along which the leaf's rows differ is cut into equally many pieces.  A side
+// that is open stays so.  With no row to go by, an axis is given up.
 void
-widen_to_leaf(const RowLayout &row_layout, const Sampler &sample, BvtWindow &window)
+widen_within_leaf(const RowLayout &row_layout, const Sampler &read, size_t rows_wanted,
+                  BvtWindow &window)
 {
 	const BvtWindow exact = window;
 	const Window view(exact, row_layout.axes);
-	Reader reader(row_layout, view, sample);
+	Reader reader(row_layout, view, read);
 	const RowSet &rows = reader.nearby();
+	std::array<std::vector<uint64_t>, kMaxAxes> coordinates;
+	int dimensions = 0;
 
 	for (const int axis : view.bounded_axes())
 	{
-		Span hull = view.hull(axis);
-		bool has_rows = false;
-		if (is_empty(hull))
-			continue;
+		std::vector<uint64_t> &values = coordinates[axis];
 		for (size_t i = 0; i < rows.size(); i++)
 			if (const Row row = rows[i]; (row.flags & BVT_FLAGS(axis)) == 0)
-			{
-				hull = {std::min(hull.lo, row.values[axis]), std::max(hull.hi, row.values[axis])};
-				has_rows = true;
-			}
-		window.axis[axis] = {has_rows ? hull : kWholeSpan, nullptr, 0};
+				values.push_back(row.values[axis]);
+		if (!values.empty() && std::ranges::min(values) < std::ranges::max(values))
+			dimensions++;
 	}
+
+	const size_t in_all = std::max<size_t>(1, rows.size() / rows_wanted);
+	const auto pieces = static_cast<size_t>(std::pow(in_all, 1.0 / std::max(1, dimensions)));
+	for (const int axis : view.bounded_axes())
+		if (!is_empty(view.hull(axis)))
+			window.axis[axis] = {whole_pieces(view.hull(axis), coordinates[axis], pieces), nullptr,
+			                     0};
+}
+
+void
+read_leaf(Tree &tree, const Row &place, RowSet &rows)
+{
+	const Path path(tree, place, Mode::kShare);
+	Leaf(tree.layout(), path.leaf()).read_all(rows);
 }
 
 void

@@ -19,17 +19,20 @@ namespace bvtree
 // Less than 2^31.  Lock keys that coincide by chance only add conflicts.
 using PredicateLockKey = uint32_t;
 
-// Gives a few rows from near a place.  Any rows will do: they only make locks fit better.
+// Gives rows from near a place: a few of a leaf, or all of it.  Any rows will do, as they only make
+// locks fit better.
 using Sampler = std::function<void(const Row &place, RowSet &rows)>;
 void sample_leaf(Tree &tree, const Row &place, RowSet &rows);
+void read_leaf(Tree &tree, const Row &place, RowSet &rows);
 
 // What to lock before reading the window.  None if only a lock on everything will do.
 std::vector<PredicateLockKey> lock_keys_of(const RowLayout &row_layout, const Window &window,
                                            const Sampler &sample);
 
-// Widens the window to take in the leaf nearest to it.  However many different windows there are,
-// the widened ones share a few lock keys for each leaf.
-void widen_to_leaf(const RowLayout &row_layout, const Sampler &sample, BvtWindow &window);
+// Widens the window to take in about so many rows of the leaf nearest to it, or all of that leaf.
+// However many different windows there are, the widened ones share a few keys for each such piece.
+void widen_within_leaf(const RowLayout &row_layout, const Sampler &read, size_t rows_wanted,
+                       BvtWindow &window);
 
 // The keys that are locked, and whose holders conflict with a new row.  If the row lies in a
 // window whose lock keys are all locked, one of those is among them.

@@ -1,16 +1,14 @@
 /* Inserts. */
 #include "postgres.h"
 
-#include "access/xact.h"
-#include "storage/predicate.h"
 #include "utils/memutils.h"
 
 #include "core/api/change.h"
-#include "core/api/predicate_locks.h"
 #include "pg/index/axis_choice.h"
 #include "pg/index/handle_cache.h"
 #include "pg/index/row_layout.h"
 #include "pg/index/rows.h"
+#include "pg/scan/predicate_locks.h"
 #include "pg/write/write.h"
 
 /* Kept for one statement. */
@@ -21,31 +19,6 @@ get_row_context(IndexInfo *info)
 		info->ii_AmCache =
 			AllocSetContextCreate(info->ii_Context, "bvtree insert", ALLOCSET_DEFAULT_SIZES);
 	return info->ii_AmCache;
-}
-
-static bool
-key_is_locked(void *relation, uint32_t key)
-{
-	return PageIsPredicateLocked(relation, key);
-}
-
-static void
-conflict_with_key(void *relation, uint32_t key)
-{
-	CheckForSerializableConflictIn(relation, NULL, key);
-}
-
-/*
- * After the write: see scan/predicate_locks.c.  A reader may trade its lock keys for a lock on
- * the whole index at any time, and takes that first.  So we look for that last.
- */
-static void
-check_for_readers(BvtIndex *index, const BvtRow *row)
-{
-	Relation relation = index->store.index;
-
-	bvt_find_locks(index->tree, row, key_is_locked, conflict_with_key, relation);
-	CheckForSerializableConflictIn(relation, NULL, InvalidBlockNumber);
 }
 
 typedef struct Insertion
@@ -80,9 +53,7 @@ bvtinsert(Relation relation, Datum *values, bool *isnull, ItemPointer tid, Relat
 
 	bvt_choose_axes_for_row(index, values, isnull);
 	bvt_with_row_layout(index, insert_row, &insertion);
-
-	if (IsolationIsSerializable())
-		check_for_readers(index, &buffer.row);
+	bvt_check_predicate_locks(index, &buffer.row);
 
 	bvt_release_index(index);
 	MemoryContextSwitchTo(caller);

@@ -102,7 +102,7 @@ TEST(Predicate, NoRowEscapesAnOpenWindow)
 						window.axis[axis].hull.hi = std::max(at, near);
 				}
 				if (i % 2 == 1)
-					widen_to_leaf(ledger.row_layout, one_of(ledger, random), window);
+					widen_within_leaf(ledger.row_layout, one_of(ledger, random), 1, window);
 				const std::vector<PredicateLockKey> locked = lock_keys_of(
 					ledger.row_layout, {window, ledger.row_layout.axes}, one_of(ledger, random));
 				if (locked.empty())
@@ -139,38 +139,42 @@ TEST(Predicate, LockKeysNeverChange)
 	          (Keys{1689941559, 458295607, 212620200, 688884763}));
 }
 
-TEST(Predicate, WidenedWindowsShareTheKeysOfALeaf)
+TEST(Predicate, WidenedWindowsShareKeys)
 {
-	constexpr int64_t kLeaves = 10;
-	constexpr int64_t kWidth = 100000;
+	constexpr int64_t kLeaves = 5;
+	constexpr int64_t kRows = 100;
+	constexpr int64_t kGap = 1000;
+	constexpr int64_t kEnd = kLeaves * kRows * kGap;
 	const RowLayout row_layout = parse_row_layout("I");
-	const Sampler ends_of_leaf = [](const Row &place, RowSet &rows)
+	const Sampler read = [](const Row &place, RowSet &rows)
 	{
-		const int64_t leaf =
-			std::clamp<int64_t>(bvt_to_integer(place.values[0]) / kWidth, 0, kLeaves - 1);
-		for (const int64_t end : {leaf * kWidth, (leaf + 1) * kWidth - 1})
-			rows.add({1, 0, std::array{bvt_from_integer(end)}.data(), nullptr, 0});
+		const int64_t leaf = std::min(bvt_to_integer(place.values[0]), kEnd - 1) / (kRows * kGap);
+		for (int64_t row = leaf * kRows; row < (leaf + 1) * kRows; row++)
+			rows.add({1, 0, std::array{bvt_from_integer(row * kGap)}.data(), nullptr, 0});
 	};
 
-	// Most of these lie beyond the last leaf.
-	std::set<PredicateLockKey> all;
-	for (int64_t value = 0; value < 20 * kLeaves * kWidth; value += 9973)
+	for (const int64_t wanted : {kRows / 10, kRows})
 	{
-		BvtWindow window = window_of({{bvt_from_integer(value), bvt_from_integer(value)}});
-		widen_to_leaf(row_layout, ends_of_leaf, window);
-		const std::vector<PredicateLockKey> locked =
-			lock_keys_of(row_layout, {window, 1}, ends_of_leaf);
-		const auto meets = [&](int64_t other)
+		// Half of these lie beyond the last leaf.
+		std::set<PredicateLockKey> all;
+		for (int64_t value = 0; value < 2 * kEnd; value += 997)
 		{
-			return conflicts(row_layout, locked,
-			                 {1, 0, std::array{bvt_from_integer(other)}.data(), nullptr, 0});
-		};
+			BvtWindow window = window_of({{bvt_from_integer(value), bvt_from_integer(value)}});
+			widen_within_leaf(row_layout, read, wanted, window);
+			const std::vector<PredicateLockKey> locked =
+				lock_keys_of(row_layout, {window, 1}, read);
+			const auto meets = [&](int64_t other)
+			{
+				return conflicts(row_layout, locked,
+				                 {1, 0, std::array{bvt_from_integer(other)}.data(), nullptr, 0});
+			};
 
-		ASSERT_TRUE(meets(value));
-		ASSERT_FALSE(value < kLeaves * kWidth && meets(value + 4 * kWidth));
-		all.insert(locked.begin(), locked.end());
+			ASSERT_TRUE(meets(value));
+			ASSERT_FALSE(value < kEnd && meets(value + 5 * wanted * kGap));
+			all.insert(locked.begin(), locked.end());
+		}
+		EXPECT_LE(all.size(), 2 * kLeaves * kRows / wanted + 10);
 	}
-	EXPECT_LE(all.size(), 2 * kLeaves);
 }
 
 TEST(Predicate, ABallKeepsTheRowsWithinIt)
