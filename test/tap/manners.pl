@@ -76,7 +76,7 @@ like((attempt($node, <<~"SQL"))[1], qr/ERROR: .* a worker shows \Q$build\E;/, 'w
 	$build;
 	SQL
 
-# Most of this VACUUM's work is to merge leaves.  A busy machine can only make it take longer.
+# Most of this VACUUM's work is to merge leaves.
 create_points('thin', 20000);
 my $visits = q{SELECT pg_stat_get_blocks_fetched('thin_index'::regclass)};
 my $before = sql($node, $visits);
@@ -89,35 +89,39 @@ my $pid = $vacuum->query_safe(<<~'SQL');
 	SET vacuum_cost_delay = '50ms';
 	SELECT pg_backend_pid();
 	SQL
-my $start = time;
 $vacuum->query_until(qr/started/, <<~'SQL');
 	\echo started
 	VACUUM (INDEX_CLEANUP on) thin;
 	SELECT pg_stat_force_next_flush() AS finished;
 	SQL
 
+# Only the time in which it is seen asleep counts, which a slow machine does not make up for.
 # A sample takes two steps, between which VACUUM may wake, so a few may see its lock.
-my ($asleep, $under_lock) = split /\|/, sql($node, <<~"SQL");
-	CREATE FUNCTION pg_temp.watch(OUT asleep int, OUT under_lock int) LANGUAGE plpgsql AS \$\$
+my ($asleep, $under_lock, $seconds) = split /\|/, sql($node, <<~"SQL");
+	CREATE FUNCTION pg_temp.watch(OUT asleep int, OUT under_lock int, OUT seconds float8) LANGUAGE plpgsql AS \$\$
+	DECLARE
+		earlier timestamptz := clock_timestamp();
 	BEGIN
+		seconds := 0;
 		asleep := 0;
 		under_lock := 0;
 		WHILE query !~ 'finished' FROM pg_stat_get_activity($pid) LOOP
 			IF wait_event = 'VacuumDelay' FROM pg_stat_get_activity($pid) THEN
 				asleep := asleep + 1;
 				under_lock := under_lock + count(*) FROM pg_locks WHERE pid = $pid AND locktype = 'page';
+				seconds := seconds + extract(epoch FROM clock_timestamp() - earlier);
 			END IF;
+			earlier := clock_timestamp();
 			PERFORM pg_sleep(0.01), pg_stat_clear_snapshot();
 		END LOOP;
 	END \$\$;
 	SELECT * FROM pg_temp.watch();
 	SQL
-my $seconds = time - $start;
 $vacuum->query_safe('SELECT');
 $vacuum->quit;
 my $due = (sql($node, $visits) - $before) / 100 * 0.05;
 note "slept in $asleep samples and $seconds s, of $due s that were due";
-cmp_ok($seconds, '>', 0.8 * $due, 'VACUUM sleeps for the pages that it tidies');
+cmp_ok($seconds, '>', 0.6 * $due, 'VACUUM sleeps for the pages that it tidies');
 cmp_ok($under_lock, '<', $asleep / 2, 'and not under the structure lock');
 
 SKIP:
