@@ -55,7 +55,7 @@ public:
 		RandomWindow window(ledger_.row_layout);
 		window.narrow(random_, ledger_.landmarks(random_));
 		const BvtEstimate guess = Estimator(tree_).estimate(window.view(), {500, 100}, true);
-		demand(guess.rows >= 0 && guess.leaves >= 0, "an estimate is not a count");
+		demand(guess.count.rows >= 0 && guess.leaves >= 0, "an estimate is not a count");
 	}
 
 	void scan_in_shares()

@@ -22,6 +22,9 @@ extern "C"
 	/* Fails, leaving the answer as it is, if the index is damaged or has changed its row layout. */
 	BVT_MUST_USE bool bvt_estimate(BvtTree *tree, const BvtQuestion *question, BvtEstimate *answer);
 
+	/* A row from about so far through the index, from 0 to below 1.  It may fail likewise. */
+	BVT_MUST_USE bool bvt_sample_row(BvtTree *tree, double position, BvtRow *row);
+
 #ifdef __cplusplus
 }
 #endif

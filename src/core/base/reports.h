@@ -24,12 +24,26 @@ typedef struct BvtVacuumResult
 	uint64_t free_pages;
 } BvtVacuumResult;
 
+/* A number of rows as a sample gives it.  The truth very likely lies from `low` to `high`. */
+typedef struct BvtRowCount
+{
+	double rows;
+	double low;
+	double high;
+	bool is_firm; /* if not, the sample held too few matches for `rows` to mean much */
+} BvtRowCount;
+
 typedef struct BvtEstimate
 {
 	int height;
 	double all_leaves;
-	double leaves; /* that a search of the window reads */
-	double rows;   /* in the window */
+	double leaves;     /* that a search of the window reads */
+	BvtRowCount count; /* in the window; killed rows are left out, other dead ones are not */
+
+	/* How many matches the sample held, and the least and the greatest of their TIDs. */
+	double matches_seen;
+	uint64_t first_tid;
+	uint64_t last_tid;
 } BvtEstimate;
 
 /* A rectangle on two axes, across and up.  An axis of -1 is none: all regions span it. */

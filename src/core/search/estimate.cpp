@@ -11,14 +11,20 @@ namespace
 {
 
 // How many pages are read below a directory page, and how many rows of a leaf.
-constexpr size_t kSampledLeaves = 6;
-constexpr size_t kSampledDirectories = 3;
+constexpr size_t kSampledLeaves = 8;
+constexpr size_t kSampledDirectories = 4;
 constexpr size_t kLeastSample = 2;
-constexpr size_t kSampledRows = 24;
+constexpr size_t kSampledRows = 32;
 
-// So many pages are kept, for so many estimates.
-constexpr uint32_t kKeptPages = 32;
-constexpr int kUses = 256;
+// A few pages can agree by chance, so a sample's relative error is taken to be at least this.
+constexpr double kLeastError = 0.2;
+
+// The interval reaches so many standard errors to each side, on a logarithmic scale.
+constexpr double kErrors = 2.5;
+constexpr double kFirmError = 0.6;
+
+// A sample that should hold this many matches holds none only one time in twenty.
+constexpr double kMissedMatches = 3;
 
 // The window's spans on an axis that meet `whole`.
 std::span<const Span>
@@ -28,22 +34,6 @@ spans_meeting(const Window &window, int axis, Span whole)
 	return {std::ranges::partition_point(all, [&](Span span) { return span.hi < whole.lo; }),
 	        std::ranges::partition_point(all, [&](Span span)
 	                                     { return span.hi < whole.lo || span.lo <= whole.hi; })};
-}
-
-bool
-lies_inside(const Window &window, const Box &box)
-{
-	if (window.has_refinement() || (box.flags & ~window.flags()) != 0)
-		return false;
-	return std::ranges::all_of(window.bounded_axes(),
-	                           [&](int axis)
-	                           {
-								   const Span whole = box.span[axis];
-								   const auto spans = spans_meeting(window, axis, whole);
-								   return is_empty(whole) ||
-		                                  (spans.size() == 1 && spans[0].lo <= whole.lo &&
-		                                   whole.hi <= spans[0].hi);
-							   });
 }
 
 // The share of the box that lies in the window, taking its rows to be spread evenly.
@@ -71,161 +61,250 @@ share_in_window(const Tree &tree, const Window &window, const Box &box)
 	return share;
 }
 
-} // namespace
-
-void
-Estimator::start(const Window &window, TreeSize size)
+double
+square(double value)
 {
-	if (++uses_ == kUses || size.pages != pages_)
-	{
-		walk_.drop_kept_pages();
-		uses_ = 0;
-		pages_ = size.pages;
-	}
-	window_ = window;
-	window_.keep_pages(kKeptPages);
-	walk_.start(window_);
-	rows_.reset(tree_.layout().row_layout);
+	return value * value;
 }
+
+} // namespace
 
 BvtEstimate
 Estimator::estimate(const Window &window, TreeSize size, bool reads_leaves)
 {
-	start(window, size);
+	walk_.start(window);
+	rows_.reset(tree_.layout().row_layout);
 	reads_leaves_ = reads_leaves;
+	answer_ = {.height = 1, .all_leaves = 1, .first_tid = UINT64_MAX};
+
 	Visit first;
 	PageLock page;
-	const FrameRef root = walk_.open(first, Mode::kShare, page);
-	if (!root)
-		return {1, 1, 1, reads_leaves_ ? rows_in_leaf(*page) : size.rows};
-
-	fan_out_ = 1;
-	const int level = root->page.level();
-	const double entries = std::max(1, root->page.size() - root->page.begin(level - 1));
-	if (level > 1)
+	Tally found;
+	if (const FrameRef root = walk_.open(first, Mode::kShare, page))
 	{
-		// Many of the pages may be free.
-		const size_t most = entry_space(tree_.layout()) / entry_size(tree_.layout(), 1, 0);
-		fan_out_ = std::max(1.0, std::min(std::pow(size.pages / entries, 1.0 / (level - 1)),
-		                                  static_cast<double>(most)));
+		suppose_size(root->page, size);
+		found = below(root, kSampledLeaves);
 	}
-	const double all_leaves = entries * std::pow(fan_out_, level - 1);
-	leaf_rows_ = size.rows / all_leaves;
-
-	const Count found = below(root, kSampledLeaves);
-	return {level + 1, all_leaves, std::min(found.leaves, all_leaves), found.rows};
+	else
+		found = reads_leaves_ ? in_leaf(*page) : Tally::guess(size.rows, 1);
+	answer_.leaves = found.leaves;
+	answer_.count = interval_of(found);
+	return answer_;
 }
 
-Estimator::Count
+// Many of the tree's pages may be free, so no page is given more entries than fit.
+void
+Estimator::suppose_size(const Directory &root, TreeSize size)
+{
+	const int level = root.level();
+	const double entries = std::max(1, root.size() - root.begin(level - 1));
+	fan_out_ = 1;
+	answer_.height = level + 1;
+	answer_.all_leaves = entries;
+	if (level > 1)
+	{
+		const size_t most = entry_space(tree_.layout()) / entry_size(tree_.layout(), 1, 0);
+		const double each = size.pages / entries;
+		fan_out_ = std::clamp(level == 2 ? each : std::pow(each, 1.0 / (level - 1)), 1.0,
+		                      static_cast<double>(most));
+	}
+	for (int below = 1; below < level; below++)
+		answer_.all_leaves *= fan_out_;
+	leaf_rows_ = size.rows / answer_.all_leaves;
+}
+
+// Matches may all lie in the pages that were not read.  So the upper end is never below
+// what the boxes of those suggest.
+BvtRowCount
+Estimator::interval_of(const Tally &tally) const
+{
+	if (!reads_leaves_)
+		return {tally.rows, 0, HUGE_VAL, false};
+	const double error = tally.rows > 0 ? std::sqrt(tally.variance) / tally.rows : 0;
+	const double factor = error > 0 ? std::exp(kErrors * error) : 1;
+	const double missed = kMissedMatches * (tally.weight - 1);
+	return {.rows = tally.rows,
+	        .low = tally.rows / factor,
+	        .high = std::max(tally.rows * factor + missed, tally.unread),
+	        .is_firm =
+	            tally.rows > 0 ? error < kFirmError : tally.weight == 1 && tally.unread == 0};
+}
+
+// What a child would hold, were this share of its box in the window, and its rows spread evenly.
+Estimator::Tally
+Estimator::guess_at(const Child &child) const
+{
+	double leaves = 1;
+	for (int level = child.visit->link().level; level > 0; level--)
+		leaves *= fan_out_;
+	return Tally::guess(leaves * leaf_rows_ * child.share, std::max(1.0, leaves * child.share));
+}
+
+Estimator::Tally
 Estimator::below(const FrameRef &frame, size_t sample)
 {
-	const int level = frame->page.level() - 1;
-	const double leaves = level == 0 ? 1 : std::pow(fan_out_, level);
-	const Count whole{leaves * leaf_rows_, leaves};
-	std::vector<Visit> children;
-	walk_.children(frame, children);
+	const bool are_leaves = frame->page.level() == 1;
+	std::vector<Visit> visits;
+	walk_.children(frame, visits);
+	const size_t taken = are_leaves && !reads_leaves_
+	                         ? 0
+	                         : std::min(sample, are_leaves ? kSampledLeaves : kSampledDirectories);
 
-	std::vector<Cut> cuts;
-	for (Visit &child : children)
-		if (const Box box = child.page().box(child.slot); !lies_inside(window_, box))
-			cuts.push_back({&child, share_in_window(tree_, window_, box)});
-	const size_t inside = children.size() - cuts.size();
+	std::vector<Child> children;
+	children.reserve(visits.size());
+	for (Visit &visit : visits)
+		children.push_back(
+			{&visit, visits.size() <= taken
+		                 ? 1
+		                 : share_in_window(tree_, walk_.window(), visit.page().box(visit.slot))});
 
-	// Where most children lie inside, the others cannot put the sum far out.
-	Count sum;
-	if (cuts.size() <= inside || (level == 0 && !reads_leaves_))
-		for (const Cut &cut : cuts)
-			sum.add(whole, cut.share);
+	Tally sum;
+	if (children.size() > taken && taken > 0)
+		sum = sample_of(children, taken, std::max(kLeastSample, sample / taken));
 	else
-		sum = of_cuts(cuts, whole, sample);
-	sum.add(whole, static_cast<double>(inside));
-	if (level == 0)
+		for (const Child &child : children)
+			sum.add(taken > 0 ? read(child, std::max(kLeastSample, sample / children.size()))
+			                  : guess_at(child));
+	if (are_leaves)
 		sum.leaves = static_cast<double>(children.size());
 	return sum;
 }
 
-// Reads children at even steps through the sum of their shares, and lets each
-// stand for a step.  As a share is only a guess, every child has some chance.
-Estimator::Count
-Estimator::of_cuts(std::span<const Cut> cuts, Count whole, size_t sample)
+// Reads children at even steps through the sum of their shares, and lets each stand for a step.
+// As a share is only a guess, every child has some chance.
+Estimator::Tally
+Estimator::sample_of(std::span<const Child> children, size_t taken, size_t sample_below)
 {
-	const bool are_leaves = cuts.front().visit->link().level == 0;
-	const size_t taken =
-		std::min({cuts.size(), sample, are_leaves ? kSampledLeaves : kSampledDirectories});
-	const auto count = static_cast<double>(cuts.size());
+	const auto count = static_cast<double>(children.size());
 	double shares = 0;
-	for (const Cut &cut : cuts)
-		shares += cut.share;
+	for (const Child &child : children)
+		shares += child.share;
 	const double extra = shares > 0 ? shares / count / 2 : 1;
 	const double step = (shares + extra * count) / static_cast<double>(taken);
 
-	Count sum;
+	Tally sum;
+	double drawn = 0;
+	double squares = 0;
 	double position = step / 2;
-	for (const Cut &cut : cuts)
+	for (const Child &child : children)
 	{
-		const double chance = taken == cuts.size() ? step : std::min(step, cut.share + extra);
+		const double chance = std::min(step, child.share + extra);
 		position += chance;
 		if (position < step)
+		{
+			sum.unread += guess_at(child).unread;
 			continue;
+		}
 		position -= step;
-		sum.add(of_cut(cut, whole, std::max(kLeastSample, sample / taken)), step / chance);
+		const Tally one = read(child, sample_below);
+		const double times = step / chance;
+		sum.rows += one.rows * times;
+		sum.leaves += one.leaves * times;
+		sum.unread += one.unread;
+		sum.weight = std::max(sum.weight, one.weight * times);
+		sum.variance += square(times) * one.variance + times * (times - 1) * one.rows;
+		squares += square(one.rows * times);
+		drawn++;
 	}
-	if (taken < cuts.size())
-		sum.rows = std::min(sum.rows, 2 * count * whole.rows);
+
+	// To the error within each child, add that of the choice among them.
+	const double spread =
+		drawn > 1 ? (drawn * squares - square(sum.rows)) / (drawn - 1) : square(sum.rows);
+	sum.variance += std::max(spread * (1 - drawn / count), square(kLeastError * sum.rows));
 	return sum;
 }
 
-Estimator::Count
-Estimator::of_cut(const Cut &cut, Count whole, size_t sample)
+Estimator::Tally
+Estimator::read(const Child &child, size_t sample)
 {
 	PageLock leaf;
-	const FrameRef frame = walk_.open(*cut.visit, Mode::kShare, leaf);
-	if (cut.visit->via_root)
-		return {whole.rows * cut.share, whole.leaves * cut.share};
-	return frame ? below(frame, sample) : Count{rows_in_leaf(*leaf), 1};
+	const FrameRef frame = walk_.open(*child.visit, Mode::kShare, leaf);
+	if (child.visit->via_root)
+		return guess_at(child); // the page has just changed
+	return frame ? below(frame, sample) : in_leaf(*leaf);
 }
 
-double
-Estimator::rows_in_leaf(const Page &page)
+// The kernel lets a few rows too many pass, and knows no refinement.  So some are tested in full.
+Estimator::Tally
+Estimator::in_leaf(const Page &page)
 {
 	const Leaf leaf(tree_.layout(), page);
 	Leaf::Slots matches;
-	leaf.match(window_, matches);
+	leaf.match(walk_.window(), matches);
 	std::array<uint16_t, Limits::kMaxRows> slots;
 	size_t count = 0;
 	matches.for_each(0, leaf.body_rows(),
 	                 [&](int slot) { slots[count++] = static_cast<uint16_t>(slot); });
 
 	const size_t taken = std::min(count, kSampledRows);
-	for (size_t i = 0; i < taken; i++)
+	for (size_t i = 0; i < taken && taken < count; i++)
 		slots[i] = slots[(2 * i + 1) * count / (2 * taken)];
 	rows_.clear();
 	leaf.read({slots.data(), taken}, rows_);
-	const double in_body = wanted_rows() * static_cast<double>(count) /
-	                       static_cast<double>(std::max<size_t>(1, taken));
+	Tally tally{.rows = count_matches(), .leaves = 1};
+	if (taken < count)
+	{
+		const double times = static_cast<double>(count) / static_cast<double>(taken);
+		const double rejected = 1 - tally.rows / static_cast<double>(taken);
+		tally.variance = times * (times - 1) * tally.rows * rejected;
+		tally.weight = 1 + (times - 1) * rejected;
+		tally.rows *= times;
+	}
 
 	rows_.clear();
-	leaf.read_tail(window_, rows_);
-	return in_body + wanted_rows();
+	leaf.read_tail(walk_.window(), rows_);
+	tally.rows += count_matches();
+	return tally;
 }
 
-// Of those that were read last.
+// Among the rows that were read last.
 double
-Estimator::wanted_rows() const
+Estimator::count_matches()
 {
+	const Window &window = walk_.window();
 	const auto passes_refinement = [&](const Row &row)
 	{
 		Box box(tree_.layout().row_layout);
 		box.add(row);
-		return window_.touches(box);
+		return window.touches(box);
 	};
 	double count = 0;
 	for (size_t i = 0; i < rows_.size(); i++)
-		count +=
-			window_.admits(rows_[i]) && (!window_.has_refinement() || passes_refinement(rows_[i]))
-				? 1
-				: 0;
+		if (const Row row = rows_[i];
+		    window.admits(row) && (!window.has_refinement() || passes_refinement(row)))
+		{
+			answer_.first_tid = std::min(answer_.first_tid, row.tid);
+			answer_.last_tid = std::max(answer_.last_tid, row.tid);
+			count++;
+		}
+	answer_.matches_seen += count;
 	return count;
+}
+
+// Each level takes the next digits of the position, so every primary entry has its turn.
+std::optional<Row>
+Estimator::row_at(double position)
+{
+	const auto pick = [&](size_t count)
+	{
+		double whole = 0;
+		position = std::modf(position * static_cast<double>(count), &whole);
+		return static_cast<size_t>(whole);
+	};
+	walk_.start(Window());
+	Visit visit;
+	PageLock leaf;
+	while (const FrameRef frame = walk_.open(visit, Mode::kShare, leaf))
+	{
+		std::vector<Visit> children;
+		walk_.children(frame, children);
+		if (children.empty() || (visit.via_root && !visit.is_first()))
+			return std::nullopt;
+		visit = children[pick(children.size())];
+	}
+	rows_.reset(tree_.layout().row_layout);
+	Leaf(tree_.layout(), *leaf).read_all(rows_);
+	return rows_.size() > 0 ? std::optional(rows_[pick(rows_.size())]) : std::nullopt;
 }
 
 } // namespace bvtree

@@ -1,6 +1,7 @@
 // How much of a tree a window meets, for the planner.
 #pragma once
 
+#include "core/base/reports.h"
 #include "core/search/walk.h"
 
 namespace bvtree
@@ -14,52 +15,67 @@ struct TreeSize
 	double pages;
 };
 
-// Keeps a few directory pages from one estimate to the next, while the tree seems unchanged.
+// Keeps nothing of the tree from one call to the next.
 class Estimator
 {
 public:
 	explicit Estimator(Tree &tree) : tree_(tree), walk_(tree, frames_) {}
 
-	// Reads a small sample of the pages that the window cuts through, leaves only if allowed.
+	// Counts a window of a few leaves, and samples a larger one.  Reads leaves only if allowed.
 	BvtEstimate estimate(const Window &window, TreeSize size, bool reads_leaves);
 
+	// A row from about so far through the tree, from 0 to below 1.  Valid until the next call.
+	std::optional<Row> row_at(double position);
+
 private:
-	struct Count
+	// The matches below a page.
+	struct Tally
 	{
 		double rows = 0;
 		double leaves = 0;
+		double variance = 0; // of `rows`
+		double weight = 1;   // the most rows that one row of the sample stands for
+		double unread = 0;   // how many the boxes of the pages that were not read suggest
 
-		void add(Count other, double times)
+		static Tally guess(double rows, double leaves)
 		{
-			rows += other.rows * times;
-			leaves += other.leaves * times;
+			return {rows, leaves, rows * rows, 1, rows};
+		}
+
+		void add(const Tally &other)
+		{
+			rows += other.rows;
+			leaves += other.leaves;
+			variance += other.variance;
+			weight = std::max(weight, other.weight);
+			unread += other.unread;
 		}
 	};
 
-	// A child whose box the window cuts through.
-	struct Cut
+	// A child whose box meets the window, and how much of the box lies within.
+	struct Child
 	{
 		Visit *visit;
 		double share;
 	};
 
-	void start(const Window &window, TreeSize size);
-	Count below(const FrameRef &frame, size_t sample);
-	Count of_cuts(std::span<const Cut> cuts, Count whole, size_t sample);
-	Count of_cut(const Cut &cut, Count whole, size_t sample);
-	double rows_in_leaf(const Page &page);
-	double wanted_rows() const;
+	void suppose_size(const Directory &root, TreeSize size);
+	BvtRowCount interval_of(const Tally &tally) const;
+	Tally guess_at(const Child &child) const;
+	Tally below(const FrameRef &frame, size_t sample);
+	Tally sample_of(std::span<const Child> children, size_t taken, size_t sample_below);
+	Tally read(const Child &child, size_t sample);
+	Tally in_leaf(const Page &page);
+	double count_matches();
 
 	Tree &tree_;
 	Pool<Frame> frames_;
 	Walk walk_;
-	Window window_;
 	bool reads_leaves_ = false;
 	RowSet rows_;
 	double fan_out_ = 1; // below the root
 	double leaf_rows_ = 0;
-	double pages_ = 0; // when the walk began to keep some
-	int uses_ = 0;     // since then
+	BvtEstimate answer_{};
 };
 
 } // namespace bvtree

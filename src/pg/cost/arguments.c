@@ -189,6 +189,14 @@ bvt_note_derived(RelOptInfo *relation, RestrictInfo *condition, bool may_evaluat
 }
 
 bool
+bvt_is_derived(RelOptInfo *relation, RestrictInfo *clause)
+{
+	const BvtEstimateCache *cache = bvt_estimate_cache(relation);
+
+	return list_member_ptr(cache->evaluable, clause) || list_member_ptr(cache->unevaluable, clause);
+}
+
+bool
 bvt_may_evaluate_clause(PlannerInfo *root, RelOptInfo *relation, RestrictInfo *clause)
 {
 	const BvtEstimateCache *cache = bvt_estimate_cache(relation);

@@ -1,118 +1,80 @@
-/* What a scan costs, in the units and by the customs of the server's B-tree. */
+/*
+ * What a scan costs, in the units and by the customs of the server's B-tree.  The constants are
+ * in operators, and are fitted to the times of cached scans beside those of a sequential scan.
+ */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "access/htup_details.h"
-#include "catalog/pg_statistic.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
-#include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
 #include "utils/spccache.h"
 
+#include "pg/cost/correlation.h"
 #include "pg/cost/cost.h"
 #include "pg/cost/scan_estimate.h"
 
-/* In operators.  Searching a page is what the server charges a B-tree, which should win a tie. */
-#define PAGE_SEARCH_COST 50
+/* A page on the way down costs what the server charges a B-tree, which should win a tie. */
 #define SCAN_START_COST 100
+#define DESCENT_PAGE_COST 50
+
+/* Each further leaf is tested whole, by the kernels. */
+#define LEAF_COST 200
+
+/* For each row: to hand it out of TID order, to unpack a value, and to compare by a collation. */
+#define ROW_COST 6
+#define VALUE_COST 0.5
+#define SLOW_TEST_COST 20
+
+/* For each row of a plain scan that lies on another heap page: to find that in a buffer. */
+#define PAGE_JUMP_COST 20
+
+/* For each row of an index-only scan: a second look at the visibility map, and for each column. */
+#define INDEX_ONLY_COST 4
+#define COLUMN_COST 2
+
+/* For each row of an ordered scan: its rank, and its turn in the queue. */
+#define ORDERED_ROW_COST 20
 
 /* Each dimension beyond two multiplies the leaves that lie as near as the nearest row. */
 #define NEAR_LEAVES_GROWTH 1.5
 
-/* What the server takes off a B-tree's correlation if it has several columns. */
-#define SEVERAL_COLUMNS_CORRELATION 0.75
-
-/* For fewer rows than this the table's order is not worth looking up. */
-#define FEW_ROWS 4
-
-/* Of reading so many pages in each scan, of which later scans find some cached. */
+/* Of reading so many leaves in each scan, of which later scans find some cached. */
 static Cost
-page_cost(PlannerInfo *root, IndexOptInfo *info, double pages, double loop_count)
+leaves_cost(PlannerInfo *root, IndexOptInfo *info, double leaves, double loop_count)
 {
-	double fetched = pages;
+	double fetched = leaves;
 	double random_cost;
 
 	get_tablespace_page_costs(info->reltablespace, &random_cost, NULL);
 	if (loop_count > 1)
 		fetched =
-			index_pages_fetched(pages * loop_count, info->pages, info->pages, root) / loop_count;
-	return fetched * random_cost + pages * PAGE_SEARCH_COST * cpu_operator_cost;
-}
-
-/* Between a column's order and the table's. */
-static double
-column_correlation(PlannerInfo *root, IndexOptInfo *info, int column)
-{
-	VariableStatData data;
-	AttStatsSlot slot;
-	double correlation = 0;
-
-	examine_variable(root, (Node *) list_nth_node(TargetEntry, info->indextlist, column)->expr, 0,
-	                 &data);
-	if (HeapTupleIsValid(data.statsTuple) &&
-	    get_attstatsslot(&slot, data.statsTuple, STATISTIC_KIND_CORRELATION, InvalidOid,
-	                     ATTSTATSSLOT_NUMBERS))
-	{
-		correlation = fabs(slot.numbers[0]);
-		free_attstatsslot(&slot);
-	}
-	ReleaseVariableStats(data);
-	return correlation;
+			index_pages_fetched(leaves * loop_count, info->pages, info->pages, root) / loop_count;
+	return fetched * random_cost +
+	       (DESCENT_PAGE_COST + (leaves - 1) * LEAF_COST) * cpu_operator_cost;
 }
 
 /*
- * Rows that keep to a share of the table, in whatever order they come, save reads
- * if that has fewer pages than there are rows.
+ * The server makes a bitmap scan from a plain scan's path, at the same cost.  So the planner's hook
+ * has it cost a large scan once more, with amhasgettuple off: see add_bitmap_paths().
  */
-static double
-benefit_of_stretch(RelOptInfo *table, double share, double rows)
-{
-	double pages = Max(1, table->pages);
-
-	return sqrt(1 - Min(1.0, share * pages / Min(rows, pages)));
-}
-
-/*
- * A condition on a column that follows the table's order keeps the rows to a stretch
- * of the table.  If all the columns that are asked about do, the rows fill theirs.
- */
-static double
-scan_correlation(PlannerInfo *root, IndexPath *path, double rows)
+static Cost
+row_cost(IndexPath *path, const BvtScanEstimate *estimate, BvtHeapOrder order)
 {
 	IndexOptInfo *info = path->indexinfo;
-	double best = 0;
-	double least = 1;
-	int columns = 0;
+	double operators =
+		ROW_COST + estimate->values * VALUE_COST + estimate->slow_tests * SLOW_TEST_COST;
+	double from_heap = order.jumps * PAGE_JUMP_COST;
 
-	for (int column = 0; column < info->nkeycolumns && rows >= FEW_ROWS; column++)
-	{
-		List *quals = NIL;
-		ListCell *cell;
-		double correlation;
-
-		foreach (cell, path->indexclauses)
-			if (lfirst_node(IndexClause, cell)->indexcol == column)
-				quals = list_concat(quals, lfirst_node(IndexClause, cell)->indexquals);
-		if (quals == NIL)
-			continue;
-		columns++;
-		correlation = column_correlation(root, info, column);
-		least = Min(least, correlation);
-		if (correlation > best && list_length(quals) < list_length(path->indexclauses))
-		{
-			Selectivity share =
-				clauselist_selectivity(root, quals, (int) info->rel->relid, JOIN_INNER, NULL);
-
-			best = Max(best, correlation * benefit_of_stretch(info->rel, share, rows));
-		}
-	}
-	if (columns == 0)
-		return 0;
-	best =
-		Max(best, least * benefit_of_stretch(info->rel, rows / Max(1.0, info->rel->tuples), rows));
-	return columns == 1 && info->nkeycolumns > 1 ? best * SEVERAL_COLUMNS_CORRELATION : best;
+	if (path->indexorderbys != NIL)
+		operators += ORDERED_ROW_COST;
+	if (info->amhasgettuple && path->path.pathtype == T_IndexOnlyScan)
+		operators += INDEX_ONLY_COST + list_length(info->rel->reltarget->exprs) * COLUMN_COST +
+		             (1 - info->rel->allvisfrac) * 2 * from_heap;
+	else if (info->amhasgettuple)
+		operators += from_heap;
+	return cpu_index_tuple_cost + operators * cpu_operator_cost;
 }
 
 void
@@ -120,25 +82,25 @@ bvtcostestimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *sta
                 Cost *total_cost, Selectivity *selectivity, double *correlation, double *pages)
 {
 	IndexOptInfo *info = path->indexinfo;
-	List *quals = get_quals_from_indexclauses(path->indexclauses);
-	const BvtReach *reach = bvt_reach_of(root, path);
-	double leaves = Max(1.0, reach->leaves);
-	double rows = clamp_row_est(reach->rows);
-	Cost leaf_cost = page_cost(root, info, leaves, loop_count);
-	Cost row_cost = cpu_index_tuple_cost +
-	                cpu_operator_cost * (list_length(path->indexorderbys) + (quals != NIL ? 1 : 0));
+	const BvtScanEstimate *estimate = bvt_estimate_scan(root, path);
+	double leaves = Max(1.0, estimate->leaves);
+	double rows = clamp_row_est(estimate->rows);
+	BvtHeapOrder order = bvt_heap_order(root, path, rows);
+	Cost of_leaves = leaves_cost(root, info, leaves, loop_count);
 
-	*startup_cost = (SCAN_START_COST + reach->height * PAGE_SEARCH_COST) * cpu_operator_cost +
-	                index_other_operands_eval_cost(root, quals) +
-	                index_other_operands_eval_cost(root, path->indexorderbys);
-	*total_cost = *startup_cost + leaf_cost + rows * row_cost;
-	if (reach->ordered_axes > 2)
+	*startup_cost =
+		(SCAN_START_COST + estimate->height * DESCENT_PAGE_COST) * cpu_operator_cost +
+		index_other_operands_eval_cost(root, get_quals_from_indexclauses(path->indexclauses)) +
+		index_other_operands_eval_cost(root, path->indexorderbys);
+	*total_cost = *startup_cost + of_leaves + rows * row_cost(path, estimate, order);
+	if (estimate->ordered_axes > 2)
 		*startup_cost +=
-			leaf_cost * Min(1.0, (pow(NEAR_LEAVES_GROWTH, reach->ordered_axes - 2) - 1) / leaves);
+			of_leaves *
+			Min(1.0, (pow(NEAR_LEAVES_GROWTH, estimate->ordered_axes - 2) - 1) / leaves);
 
 	*selectivity = Min(1.0, rows / Max(1.0, info->rel->tuples));
-	*correlation = scan_correlation(root, path, rows);
+	*correlation = order.correlation;
 
-	/* The planner sizes parallel scans by this, and a scan by distance is not divided. */
+	/* The planner sizes parallel scans by this, and an ordered scan is not divided. */
 	*pages = path->indexorderbys != NIL ? 0 : leaves;
 }

@@ -1,31 +1,34 @@
-/* How much of an index a scan will read. */
+/* How much of an index a scan will read: its leaves, and the selectivity of its conditions. */
 #ifndef BVTREE_PG_COST_SCAN_ESTIMATE_H
 #define BVTREE_PG_COST_SCAN_ESTIMATE_H
 
 #include "nodes/pathnodes.h"
 
-typedef struct BvtReach
+#include "core/base/reports.h"
+
+typedef struct BvtScanEstimate
 {
 	int height;
 	double leaves;
-	double rows;
+	double rows;      /* that the scan unpacks; a condition that cannot prune takes none away */
+	int values;       /* the 64-bit values in each */
+	int slow_tests;   /* conditions that cannot prune, and are tested on each */
 	int ordered_axes; /* of the column that the scan orders by */
 
-	/* The clauses whose rows the tree knows better than the statistics do, and how many they are.
+	/*
+	 * The RestrictInfos of which the tree may know more than the statistics, and what it says
+	 * of them together.  NIL if it has nothing to add.
 	 */
 	List *counted;
-	double counted_rows;
+	BvtEstimate sample;
 
 	/* The path that it is for. */
 	IndexOptInfo *index;
 	List *clauses;
 	List *order_columns;
-} BvtReach;
+} BvtScanEstimate;
 
-/* A damaged index gives a guess, and no error. */
-extern const BvtReach *bvt_reach_of(PlannerInfo *root, IndexPath *path);
-
-/* All those worked out for the relation whose paths are being made. */
-extern List *bvt_reaches(RelOptInfo *relation);
+/* It stays in the relation's BvtEstimateCache.  A damaged index gives a guess, and no error. */
+extern const BvtScanEstimate *bvt_estimate_scan(PlannerInfo *root, IndexPath *path);
 
 #endif /* BVTREE_PG_COST_SCAN_ESTIMATE_H */

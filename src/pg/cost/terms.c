@@ -8,17 +8,31 @@
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
+#include "utils/typcache.h"
 
 #include "pg/cost/arguments.h"
 #include "pg/cost/terms.h"
+#include "pg/scan/common_operators.h"
 
 /* The argument's value, or null if it is not known yet or may not be evaluated. */
 static Const *
-known_value(PlannerInfo *root, IndexOptInfo *index, RestrictInfo *clause, Node *argument)
+known_value(PlannerInfo *root, IndexOptInfo *index, BvtPathTerm *term, Node *argument)
 {
-	if (!IsA(argument, Const) && bvt_may_evaluate_clause(root, index->rel, clause))
+	term->may_evaluate =
+		IsA(argument, Const) || bvt_may_evaluate_clause(root, index->rel, term->source);
+	if (!IsA(argument, Const) && term->may_evaluate)
 		argument = estimate_expression_value(root, argument);
 	return IsA(argument, Const) ? (Const *) argument : NULL;
+}
+
+/* ANALYZE counts no values of a type that lacks an equality operator, such as point. */
+static bool
+has_statistics(RegProcedure estimator, Node *operand)
+{
+	if (estimator == F_EQSEL)
+		return OidIsValid(lookup_type_cache(exprType(operand), TYPECACHE_EQ_OPR)->eq_opr);
+	return estimator == F_NEQSEL || estimator == F_SCALARLTSEL || estimator == F_SCALARLESEL ||
+	       estimator == F_SCALARGESEL || estimator == F_SCALARGTSEL;
 }
 
 static void
@@ -26,7 +40,7 @@ read_operator(PlannerInfo *root, IndexOptInfo *index, Oid operator_id, List *arg
               BvtPathTerm *term)
 {
 	RegProcedure estimator = get_oprrest(operator_id);
-	Const *value = known_value(root, index, term->source, lsecond(arguments));
+	Const *value = known_value(root, index, term, lsecond(arguments));
 	int strategy;
 	Oid left_type;
 
@@ -37,10 +51,7 @@ read_operator(PlannerInfo *root, IndexOptInfo *index, Oid operator_id, List *arg
 	term->operand = linitial(arguments);
 	term->argument = lsecond(arguments);
 	term->is_equality = estimator == F_EQSEL;
-	term->has_statistics = (term->is_equality && strategy == BTEqualStrategyNumber) ||
-	                       estimator == F_NEQSEL || estimator == F_SCALARLTSEL ||
-	                       estimator == F_SCALARLESEL || estimator == F_SCALARGESEL ||
-	                       estimator == F_SCALARGTSEL;
+	term->has_statistics = has_statistics(estimator, term->operand);
 	term->is_known = value != NULL;
 	if (value == NULL)
 		return;
@@ -57,7 +68,8 @@ make_term(PlannerInfo *root, IndexOptInfo *index, IndexClause *source, RestrictI
 	*term = (BvtPathTerm){.qual = qual,
 	                      .source = source->rinfo,
 	                      .column = source->indexcol,
-	                      .prunes = true,
+	                      .is_derived = bvt_is_derived(index->rel, source->rinfo),
+	                      .may_evaluate = true,
 	                      .key.sk_attno = source->indexcol + 1};
 	if (IsA(clause, NullTest))
 	{
@@ -90,17 +102,29 @@ bvt_path_terms(PlannerInfo *root, IndexPath *path)
 	return terms;
 }
 
+/*
+ * An estimator evaluates its argument.  Where that is not allowed, the source is asked, whose
+ * selectivity is cached.  A derived join condition may have been given one too: see radius_join.c.
+ */
 Selectivity
 bvt_terms_selectivity(PlannerInfo *root, IndexOptInfo *index, List *terms)
 {
+	Selectivity given = 1;
 	List *quals = NIL;
 	ListCell *cell;
 
-	if (terms == NIL)
-		return 1;
 	foreach (cell, terms)
-		quals = lappend(quals, ((BvtPathTerm *) lfirst(cell))->qual);
-	return clauselist_selectivity(root, quals, (int) index->rel->relid, JOIN_INNER, NULL);
+	{
+		BvtPathTerm *term = lfirst(cell);
+
+		if (term->key.sk_strategy == BVT_DISTANCE_BOUND_STRATEGY && term->qual->norm_selec >= 0)
+			given *= term->qual->norm_selec;
+		else
+			quals = list_append_unique_ptr(quals, term->may_evaluate ? term->qual : term->source);
+	}
+	if (quals == NIL)
+		return given;
+	return given * clauselist_selectivity(root, quals, (int) index->rel->relid, JOIN_INNER, NULL);
 }
 
 List *

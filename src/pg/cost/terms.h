@@ -14,8 +14,9 @@ typedef struct BvtPathTerm
 	Node *argument;      /* null in a test for nulls */
 	bool has_statistics; /* does the server have a real estimate for it? */
 	bool is_equality;
-	bool is_known; /* has the key its argument? */
-	bool prunes;
+	bool is_known;     /* has the key its argument? */
+	bool is_derived;   /* by a rule of ours */
+	bool may_evaluate; /* see arguments.h */
 	ScanKeyData key;
 } BvtPathTerm;
 

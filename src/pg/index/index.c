@@ -57,6 +57,7 @@ bvt_open_if_readable(Relation relation)
 {
 	BvtIndex *index = bvt_new_index(relation);
 
+	index->store.is_trial = true;
 	index->tree = bvt_open_if_sound(&index->store.host);
 	return index->tree != NULL && bvt_try_row_layout(index) ? index : NULL;
 }

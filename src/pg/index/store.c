@@ -147,7 +147,9 @@ lock(BvtHost *host, uint32_t block, bool exclusive, BvtPage *page)
 	pause_vacuum(store);
 	if (!block_exists(store, block))
 		return false;
-	buffer = read_block(store, block);
+	buffer = store->is_trial ? bvt_try_read_buffer(store, block) : read_block(store, block);
+	if (!BufferIsValid(buffer))
+		return false;
 	if (!exclusive)
 		prefetch_page(BufferGetPage(buffer));
 	LockBuffer(buffer, exclusive ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE);

@@ -21,6 +21,7 @@ typedef struct BvtStore
 	Snapshot snapshot; /* a reader's, which may be too old for a page */
 	bool is_logged;
 	bool is_vacuum;  /* pauses as the cost limit asks */
+	bool is_trial;   /* the planner's: a page that cannot be read counts as missing */
 	bool has_failed; /* an error is on its way through the core */
 	int locks_held;
 	uint64 pages_locked;     /* so far */
@@ -50,6 +51,9 @@ bvt_can_ignore_killed(Snapshot snapshot)
 extern bool bvt_guard(BvtHost *host, void (*function)(void *), void *argument);
 extern void bvt_fail(BvtHost *host, BvtFailure failure, uint32_t block, const char *message);
 extern void bvt_report_corruption(Relation index, BlockNumber block, const char *fault);
+
+/* trial_read.c */
+extern Buffer bvt_try_read_buffer(const BvtStore *store, BlockNumber block);
 
 /* wal.c */
 extern void bvt_patch_page(BvtHost *host, int handle, const BvtPatch *patches, size_t count);

@@ -5,8 +5,10 @@
 #include "utils/guc.h"
 
 #include "pg/cost/cost.h"
+#include "pg/plan/early_exit.h"
 #include "pg/plan/hook.h"
 #include "pg/plan/paths.h"
+#include "pg/plan/radius_join.h"
 #include "pg/plan/row_count.h"
 
 bool bvt_enable_planner_hooks = true;
@@ -37,17 +39,25 @@ can_use_ours(RelOptInfo *relation, RangeTblEntry *entry)
 	return false;
 }
 
+static void
+improve_paths(PlannerInfo *root, RelOptInfo *relation)
+{
+	List *implications = bvt_derive_conditions(root, relation);
+	BvtCorrection correction;
+
+	bvt_estimate_radius_joins(root, relation, implications);
+	bvt_add_paths(root, relation, implications);
+	bvt_correct_radius_joins(root, relation, implications);
+	correction = bvt_correct_rows(root, relation, implications);
+	bvt_weigh_early_exits(root, relation, &correction);
+}
+
 /* An earlier hook comes second, so that it sees all the index paths, as it would the server's. */
 static void
 hook(PlannerInfo *root, RelOptInfo *relation, Index number, RangeTblEntry *entry)
 {
 	if (bvt_enable_planner_hooks && can_use_ours(relation, entry))
-	{
-		List *implications = bvt_derive_conditions(root, relation);
-
-		bvt_add_paths(root, relation, implications);
-		bvt_correct_rows(root, relation, implications);
-	}
+		improve_paths(root, relation);
 	if (earlier_hook != NULL)
 		earlier_hook(root, relation, number, entry);
 }

@@ -14,10 +14,15 @@
 
 #include "pg/cost/arguments.h"
 #include "pg/cost/cost.h"
+#include "pg/cost/estimate_cache.h"
+#include "pg/cost/scan_estimate.h"
 #include "pg/plan/paths.h"
 #include "pg/rules/conditions.h"
 #include "pg/rules/distance.h"
 #include "pg/rules/rules.h"
+
+/* Up to so many rows, a plain scan and a bitmap scan cost about the same. */
+#define LARGE_SCAN 500
 
 /* It has its source's place among outer joins and security barriers. */
 static RestrictInfo *
@@ -97,14 +102,12 @@ bvt_derive_conditions(PlannerInfo *root, RelOptInfo *relation)
 	                   derive(root, relation, relation->joininfo, true));
 }
 
-/* From 17 on, the server orders by the first keys alone and sorts the ties. */
-static bool
-wants_first_key_alone(PlannerInfo *root, RelOptInfo *relation)
+bool
+bvt_orders_by_distance(PlannerInfo *root, RelOptInfo *relation)
 {
-#if PG_VERSION_NUM < 170000
 	ListCell *cell;
 
-	if (list_length(root->query_pathkeys) < 2)
+	if (root->query_pathkeys == NIL)
 		return false;
 	foreach (cell, linitial_node(PathKey, root->query_pathkeys)->pk_eclass->ec_members)
 	{
@@ -114,7 +117,6 @@ wants_first_key_alone(PlannerInfo *root, RelOptInfo *relation)
 		    bvt_as_distance(root, relation, (Node *) member->em_expr) != NULL)
 			return true;
 	}
-#endif
 	return false;
 }
 
@@ -195,6 +197,26 @@ bvt_own_indexes(RelOptInfo *relation)
 	return indexes;
 }
 
+bool
+bvt_scans_ours(Path *path)
+{
+	List *parts = NIL;
+	ListCell *cell;
+
+	if (IsA(path, IndexPath))
+		return bvt_is_ours(((IndexPath *) path)->indexinfo);
+	if (IsA(path, BitmapHeapPath))
+		return bvt_scans_ours(((BitmapHeapPath *) path)->bitmapqual);
+	if (IsA(path, BitmapAndPath))
+		parts = ((BitmapAndPath *) path)->bitmapquals;
+	else if (IsA(path, BitmapOrPath))
+		parts = ((BitmapOrPath *) path)->bitmapquals;
+	foreach (cell, parts)
+		if (bvt_scans_ours(lfirst(cell)))
+			return true;
+	return false;
+}
+
 static bool
 shares_key_with_ours(IndexOptInfo *other)
 {
@@ -222,6 +244,39 @@ indexes_for_implied(RelOptInfo *relation)
 	return indexes;
 }
 
+static bool
+has_large_scan(RelOptInfo *relation)
+{
+	ListCell *cell;
+
+	foreach (cell, bvt_estimate_cache(relation)->estimates)
+	{
+		const BvtScanEstimate *estimate = lfirst(cell);
+
+		if (estimate->clauses != NIL && estimate->rows > LARGE_SCAN &&
+		    estimate->rows < relation->tuples)
+			return true;
+	}
+	return false;
+}
+
+/* A bitmap scan visits each heap page once, and is not to be charged for a plain scan's jumps. */
+static void
+add_bitmap_paths(PlannerInfo *root, RelOptInfo *relation, List *implications)
+{
+	List *ours = bvt_own_indexes(relation);
+	List *sort_keys = root->query_pathkeys;
+	ListCell *cell;
+
+	foreach (cell, ours)
+		lfirst_node(IndexOptInfo, cell)->amhasgettuple = false;
+	root->query_pathkeys = NIL;
+	bvt_make_index_paths(root, relation, indexes_for_implied(relation), implications);
+	root->query_pathkeys = sort_keys;
+	foreach (cell, ours)
+		lfirst_node(IndexOptInfo, cell)->amhasgettuple = true;
+}
+
 void
 bvt_add_paths(PlannerInfo *root, RelOptInfo *relation, List *implications)
 {
@@ -229,7 +284,12 @@ bvt_add_paths(PlannerInfo *root, RelOptInfo *relation, List *implications)
 
 	if (implications != NIL)
 		bvt_make_index_paths(root, relation, indexes_for_implied(relation), implications);
-	if (wants_first_key_alone(root, relation))
+	if (has_large_scan(relation))
+		add_bitmap_paths(root, relation, implications);
+
+	/* From 17 on, the server itself orders by the first keys alone, and sorts the ties. */
+	if (PG_VERSION_NUM < 170000 && list_length(sort_keys) > 1 &&
+	    bvt_orders_by_distance(root, relation))
 	{
 		root->query_pathkeys = list_make1(linitial(sort_keys));
 		bvt_make_index_paths(root, relation, bvt_own_indexes(relation), implications);

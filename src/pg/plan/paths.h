@@ -18,6 +18,12 @@ extern List *bvt_derive_conditions(PlannerInfo *root, RelOptInfo *relation);
 /* The IndexOptInfos of the relation's bvtree indexes. */
 extern List *bvt_own_indexes(RelOptInfo *relation);
 
+/* Does the path of a single table read a bvtree index? */
+extern bool bvt_scans_ours(Path *path);
+
+/* Is the query's first sort key a distance that one of the relation's bvtree indexes has? */
+extern bool bvt_orders_by_distance(PlannerInfo *root, RelOptInfo *relation);
+
 /*
  * Has the server add the paths of these indexes to the relation, while it is shown the implied
  * conditions beside the query's own.  The orderings are by root->query_pathkeys, as ever.

@@ -1,184 +1,52 @@
 /*
- * The server takes any window to hold a thousandth of the rows, any bound on a
- * distance a third, and all columns to be independent.  The tree knows better.
+ * The server takes the selectivity of any window to be a thousandth, that of any bound on a
+ * distance a third, and all columns to be independent.  The tree often knows better.  But its
+ * count is a sample's, and includes dead rows, so it overrules the server only where the server's
+ * estimate lies outside what the count allows.
  */
 #include "postgres.h"
 
-#include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
-#include "optimizer/restrictinfo.h"
-#include "utils/fmgroids.h"
-#include "utils/lsyscache.h"
+#include "parser/parsetree.h"
 
-#include "pg/cost/scan_estimate.h"
-#include "pg/plan/paths.h"
+#include "pg/plan/counts.h"
+#include "pg/plan/dead_tuples.h"
 #include "pg/plan/row_count.h"
 
-/* A bound on a distance counts as the circle that it is, in joins too. */
-static bool
-estimate_as_implied(PlannerInfo *root, List *implications)
+/* An estimate that is off by less than this is not worth a change of plan. */
+#define TOLERANCE 1.25
+
+/* Any of the table's dead rows may have an entry in the window. */
+static BvtRowCount
+without_dead_rows(PlannerInfo *root, RelOptInfo *relation, BvtRowCount count, bool needs_number)
 {
-	bool has_changed = false;
-	ListCell *cell;
+	double dead = bvt_dead_tuples(planner_rt_fetch(relation->relid, root)->relid);
 
-	foreach (cell, implications)
-	{
-		BvtImplication *implication = lfirst(cell);
-		Expr *implied = implication->implied->clause;
-
-		if (!is_opclause(implied) || get_oprrest(((OpExpr *) implied)->opno) != F_CONTSEL)
-			continue;
-		implication->source->norm_selec = implication->source->outer_selec = clause_selectivity(
-			root, (Node *) implied, bms_next_member(implication->implied->left_relids, -1),
-			JOIN_INNER, NULL);
-		has_changed = true;
-	}
-	return has_changed;
+	if (dead <= 0)
+		return count;
+	count.is_firm &= needs_number || dead < count.rows / 2;
+	count.rows *= Max(1.0, relation->tuples) / (Max(1.0, relation->tuples) + dead);
+	count.low = Max(0, count.low - dead);
+	return count;
 }
 
-/* So many rows meet these clauses, which may be implied ones. */
-typedef struct Count
+/* The rows to expect, given what the server does.  An unsure count moves that as little as it can.
+ */
+static double
+reconcile(PlannerInfo *root, RelOptInfo *relation, const BvtCount *counted, double server_rows)
 {
-	IndexOptInfo *index;
-	List *clauses;
-	double rows;
-} Count;
+	BvtRowCount count = counted->sample.count;
 
-static List *
-add_count(List *counts, Count count)
-{
-	return lappend(counts, memcpy(palloc(sizeof(count)), &count, sizeof(count)));
-}
-
-/* The count that is of just these clauses, or null. */
-static const Count *
-find_count(List *counts, List *clauses)
-{
-	ListCell *cell;
-
-	foreach (cell, counts)
-	{
-		const Count *count = lfirst(cell);
-
-		if (list_length(count->clauses) == list_length(clauses) &&
-		    list_difference_ptr(count->clauses, clauses) == NIL)
-			return count;
-	}
-	return NULL;
-}
-
-static List *
-clauses_of_arm(Node *arm)
-{
-	return is_andclause(arm) ? ((BoolExpr *) arm)->args : list_make1(arm);
-}
-
-/* Each arm of an OR has been costed along with the same other clauses, if with any. */
-static List *
-add_union(List *counts, RestrictInfo *clause)
-{
-	List *arms = ((BoolExpr *) clause->orclause)->args;
-	List *first = clauses_of_arm(linitial(arms));
-	ListCell *cell;
-	ListCell *arm;
-
-	foreach (cell, counts)
-	{
-		const Count *count = lfirst(cell);
-		List *others = list_difference_ptr(count->clauses, first);
-		double rows = 0;
-
-		if (count->index->indpred != NIL || list_difference_ptr(first, count->clauses) != NIL)
-			continue;
-		foreach (arm, arms)
-		{
-			const Count *part =
-				find_count(counts, list_concat_copy(others, clauses_of_arm(lfirst(arm))));
-
-			if (part == NULL || part->index->indpred != NIL)
-				return counts;
-			rows += part->rows;
-		}
-		return add_count(counts, (Count){count->index, lappend(others, clause), rows});
-	}
-	return counts;
-}
-
-static List *
-collect_counts(RelOptInfo *relation, List *implications)
-{
-	List *counts = NIL;
-	ListCell *cell;
-
-	foreach (cell, bvt_reaches(relation))
-	{
-		const BvtReach *reach = lfirst(cell);
-
-		if (reach->counted != NIL && (reach->index->indpred == NIL || reach->index->predOK))
-			counts = add_count(counts, (Count){reach->index, reach->counted, reach->counted_rows});
-	}
-	foreach (cell, relation->baserestrictinfo)
-		if (restriction_is_or_clause(lfirst(cell)))
-			counts = add_union(counts, lfirst(cell));
-	foreach (cell, implications)
-		if (restriction_is_or_clause(((BvtImplication *) lfirst(cell))->implied))
-			counts = add_union(counts, ((BvtImplication *) lfirst(cell))->implied);
-	return counts;
-}
-
-/* The query's own clauses that a count is of, or NIL unless all are among those given. */
-static List *
-clauses_counted(const Count *count, List *implications, List *among)
-{
-	List *clauses = NIL;
-	ListCell *cell;
-	ListCell *other;
-
-	foreach (cell, count->clauses)
-	{
-		RestrictInfo *clause = lfirst(cell);
-
-		foreach (other, implications)
-			if (((BvtImplication *) lfirst(other))->implied == clause)
-				clause = ((BvtImplication *) lfirst(other))->source;
-		if (!list_member_ptr(among, clause))
-			return NIL;
-		clauses = list_append_unique_ptr(clauses, clause);
-	}
-
-	/* A partial index has applied its predicate. */
-	if (count->index->indpred != NIL)
-		foreach (cell, among)
-			if (predicate_implied_by(list_make1(lfirst_node(RestrictInfo, cell)->clause),
-			                         count->index->indpred, false))
-				clauses = list_append_unique_ptr(clauses, lfirst(cell));
-	return clauses;
-}
-
-/* Takes out of the list the most clauses that one count is of, and returns that count. */
-static const Count *
-take_counted(List *counts, List *implications, List **clauses)
-{
-	const Count *best = NULL;
-	List *most = NIL;
-	ListCell *cell;
-
-	foreach (cell, counts)
-	{
-		const Count *count = lfirst(cell);
-		List *counted = clauses_counted(count, implications, *clauses);
-
-		if (list_length(counted) > list_length(most) ||
-		    (best != NULL && list_length(counted) == list_length(most) && count->rows < best->rows))
-		{
-			best = count;
-			most = counted;
-		}
-	}
-	if (best != NULL)
-		*clauses = list_difference_ptr(*clauses, most);
-	return best;
+	if (counted->is_upper_bound)
+		return Min(server_rows, count.high);
+	if (count.rows > server_rows * TOLERANCE)
+		count = without_dead_rows(root, relation, count, counted->replaces_guess);
+	if (counted->replaces_guess && count.is_firm)
+		return count.rows;
+	if (count.low / TOLERANCE <= server_rows && server_rows <= count.high * TOLERANCE)
+		return server_rows;
+	return count.is_firm ? count.rows : Max(count.low, Min(server_rows, count.high));
 }
 
 static void
@@ -221,21 +89,33 @@ set_rows(PlannerInfo *root, RelOptInfo *relation, double rows)
 	}
 }
 
-void
+BvtCorrection
 bvt_correct_rows(PlannerInfo *root, RelOptInfo *relation, List *implications)
 {
-	bool has_news = estimate_as_implied(root, implications);
-	List *counts = collect_counts(relation, implications);
+	BvtCorrection correction = {.server_rows = relation->rows};
+	double all = Max(1.0, relation->tuples);
 	List *rest = relation->baserestrictinfo;
-	double rows = relation->tuples;
-	const Count *count;
+	double rows = all;
+	ListCell *cell;
 
-	while ((count = take_counted(counts, implications, &rest)) != NULL)
+	foreach (cell, bvt_collect_counts(relation, implications))
 	{
-		rows *= Min(1.0, count->rows / Max(1.0, relation->tuples));
-		has_news = true;
+		BvtCount *count = lfirst(cell);
+		double theirs =
+			list_length(count->clauses) == list_length(relation->baserestrictinfo)
+				? relation->rows
+				: all * clauselist_selectivity(root, count->clauses, 0, JOIN_INNER, NULL);
+		double ours = reconcile(root, relation, count, theirs);
+
+		if (ours == theirs)
+			continue;
+		rows *= Min(1.0, ours / all);
+		rest = list_difference_ptr(rest, count->clauses);
+		correction.counts = lappend(correction.counts, count);
 	}
-	if (has_news)
+	correction.counts_all = rest == NIL;
+	if (correction.counts != NIL)
 		set_rows(root, relation,
 		         clamp_row_est(rows * clauselist_selectivity(root, rest, 0, JOIN_INNER, NULL)));
+	return correction;
 }
