@@ -131,8 +131,15 @@ struct BvtOrdering
 	BvtAccuracy (*estimate)(const BvtOrdering *ordering, const BvtRow *row, double *distance);
 
 	/*
-	 * Or this, for an operator whose result is no float8: the distance rounded down to
-	 * a double, and what that leaves over.  Only their order need be the operator's.
+	 * Optional, beside estimate(): given a row's value, bounds its distance on both sides, at less
+	 * cost than the operator.  Rows whose bounds do not overlap are then ordered without calling
+	 * that.  Fails if it cannot tell, or if the distance may be null.
+	 */
+	bool (*bracket)(const BvtOrdering *ordering, Datum value, double *least, double *most);
+
+	/*
+	 * Or instead of distance(), for an operator whose result is no float8: the distance rounded
+	 * down to a double, and what that leaves over.  Only their order need be the operator's.
 	 */
 	double (*split_distance)(const BvtOrdering *ordering, const BvtRow *row, double *remainder);
 
@@ -158,6 +165,9 @@ struct BvtType
 	 * of a unit, and order by one unit after another, as by columns.
 	 */
 	int unit_axes;
+
+	/* An index of this column alone gets a balanced key, which interleaves the units too. */
+	bool interleaves_units;
 
 	/* The axes are a box's lower corner and then its upper, on real axes of one unit. */
 	bool has_extent;

@@ -69,7 +69,7 @@ wanted_layout(const BvtIndex *index)
 	const BvtOptions *options = (const BvtOptions *) index->store.index->rd_options;
 
 	if (index->nkeys == 1)
-		return BVT_LAYOUT_LEADING;
+		return index->columns[0].type->interleaves_units ? BVT_LAYOUT_BALANCED : BVT_LAYOUT_LEADING;
 	return options != NULL ? options->layout : BVT_LAYOUT_BOTH;
 }
 

@@ -7,34 +7,74 @@
 #include "pg/scan/ordering.h"
 #include "pg/scan/predicate_locks.h"
 
-/* Fails for a null.  A row that is gone from the table gets one too.  Nobody will see it. */
+/*
+ * The row's operand for a key, in the current memory context.  Fails for a null, and for a row
+ * that the snapshot cannot see, as its distance does not matter.
+ */
 static bool
-call_operator(const BvtNearest *nearest, ScanKey key, const BvtRow *row, double *distance)
+get_operand(const BvtNearest *nearest, ScanKey key, const BvtRow *row, BlockNumber leaf,
+            Datum *operand)
 {
-	MemoryContext caller = MemoryContextSwitchTo(nearest->call_context);
 	int column = key->sk_attno - 1;
 	Datum values[INDEX_MAX_KEYS];
 	bool isnull[INDEX_MAX_KEYS];
-	bool exists = bvt_row_values(&nearest->search->heap, row, BVT_LAST_LEAF, BVT_COLUMN(column),
-	                             values, isnull) &&
-	              !isnull[column];
 
-	if (exists)
-	{
-		LOCAL_FCINFO(call, 2);
-		Datum result;
+	if (!bvt_row_values(&nearest->search->heap, row, leaf, BVT_COLUMN(column), values, isnull))
+		return false;
+	*operand = values[column];
+	return !isnull[column];
+}
 
-		InitFunctionCallInfoData(*call, &key->sk_func, 2, key->sk_collation, NULL, NULL);
-		call->args[0] = (NullableDatum){values[column], false};
-		call->args[1] = (NullableDatum){key->sk_argument, false};
-		result = FunctionCallInvoke(call);
-		exists = !call->isnull;
-		if (exists)
-			*distance = DatumGetFloat8(result);
-	}
+/* Fails for a null. */
+static bool
+apply_operator(ScanKey key, Datum operand, double *distance)
+{
+	LOCAL_FCINFO(call, 2);
+	Datum result;
+
+	InitFunctionCallInfoData(*call, &key->sk_func, 2, key->sk_collation, NULL, NULL);
+	call->args[0] = (NullableDatum){operand, false};
+	call->args[1] = (NullableDatum){key->sk_argument, false};
+	result = FunctionCallInvoke(call);
+	if (!call->isnull)
+		*distance = DatumGetFloat8(result);
+	return !call->isnull;
+}
+
+/* Fails if the distance is null, or does not matter. */
+static bool
+call_operator(const BvtNearest *nearest, ScanKey key, const BvtRow *row, BlockNumber leaf,
+              double *distance)
+{
+	MemoryContext caller = MemoryContextSwitchTo(nearest->call_context);
+	Datum operand;
+	bool exists =
+		get_operand(nearest, key, row, leaf, &operand) && apply_operator(key, operand, distance);
+
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(nearest->call_context);
 	return exists;
+}
+
+bool
+bvt_bracket_distance(const BvtNearest *nearest, const BvtMatch *match, BvtDistance *distance,
+                     double *most)
+{
+	MemoryContext caller = MemoryContextSwitchTo(nearest->call_context);
+	const BvtOrdering *ordering = nearest->orderings;
+	bool is_bracketed = false;
+	Datum operand;
+
+	distance->isnull = !get_operand(nearest, nearest->keys, &match->row, match->leaf, &operand);
+	if (!distance->isnull)
+	{
+		is_bracketed = ordering->bracket(ordering, operand, &distance->value, most);
+		distance->isnull =
+			!is_bracketed && !apply_operator(nearest->keys, operand, &distance->value);
+	}
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(nearest->call_context);
+	return is_bracketed;
 }
 
 static inline BvtAccuracy
@@ -56,14 +96,16 @@ measure_key(const BvtNearest *nearest, int which, const BvtRow *row, double *dis
 	}
 	if (row->payload_size > 0 && ordering->column->type->may_be_lossy &&
 	    !bvt_column_is_plain(row, key->sk_attno - 1))
-		return call_operator(nearest, key, row, distance) ? BVT_EXACTLY : BVT_NO_DISTANCE;
+		return call_operator(nearest, key, row, BVT_LAST_LEAF, distance) ? BVT_EXACTLY
+		                                                                 : BVT_NO_DISTANCE;
 	*distance = ordering->distance(ordering, row);
 	return BVT_EXACTLY;
 }
 
 BvtDistance
-bvt_exact_distance(const BvtNearest *nearest, int which, const BvtRow *row)
+bvt_exact_distance(const BvtNearest *nearest, int which, const BvtMatch *match)
 {
+	const BvtRow *row = &match->row;
 	const BvtOrdering *ordering = &nearest->orderings[which];
 	BvtDistance distance = {0};
 	BvtAccuracy accuracy = measure_key(nearest, which, row, &distance.value);
@@ -73,7 +115,8 @@ bvt_exact_distance(const BvtNearest *nearest, int which, const BvtRow *row)
 	else if (ordering->split_distance != NULL)
 		ordering->split_distance(ordering, row, &distance.remainder);
 	else
-		distance.isnull = !call_operator(nearest, &nearest->keys[which], row, &distance.value);
+		distance.isnull =
+			!call_operator(nearest, &nearest->keys[which], row, match->leaf, &distance.value);
 	return distance;
 }
 

@@ -39,7 +39,15 @@ extern BVT_MUST_USE BvtStatus bvt_start_nearest_source(BvtNearest *nearest);
 /* Sets a lower bound for each key of the source's latest row.  Returns whether all are exact. */
 extern bool bvt_distance_bounds(const BvtNearest *nearest, const BvtRow *row, BvtDistance *bounds);
 
-/* For the same row.  May call the operator, and visit the heap for its operand. */
-extern BvtDistance bvt_exact_distance(const BvtNearest *nearest, int which, const BvtRow *row);
+/* For a row that the source has given.  May call the operator, and visit the heap for its operand.
+ */
+extern BvtDistance bvt_exact_distance(const BvtNearest *nearest, int which, const BvtMatch *match);
+
+/*
+ * The same for the only ordering, which has a bracket(), if its bound for the row was not exact.
+ * If that succeeds, so does this, and *distance is only the least that the distance can be.
+ */
+extern bool bvt_bracket_distance(const BvtNearest *nearest, const BvtMatch *match,
+                                 BvtDistance *distance, double *most);
 
 #endif /* BVTREE_PG_SCAN_NEAREST_H */

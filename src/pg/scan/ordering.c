@@ -22,6 +22,7 @@ bvt_set_ordering(const BvtIndex *index, ScanKey key, BvtOrdering *ordering)
 	ordering->function = &key->sk_func;
 	ordering->is_null = (key->sk_flags & SK_ISNULL) != 0;
 	ordering->estimate = NULL;
+	ordering->bracket = NULL;
 	ordering->split_distance = NULL;
 	metric->axis = column->axis;
 	metric->norm = BVT_NORM_MAX;

@@ -1,6 +1,9 @@
 /*
- * A row is measured when the tree gives it, and waits until the tree's bounds reach its
- * distances.  No row that is still to come is nearer then.
+ * Rows wait in a queue, in the order of the least distances that they can have.  The tree's latest
+ * row is always among them, with the bound that it came with, so it stands for all that are still
+ * to come.  The first row is returned once it is sure to be no farther than the second can be.
+ * Until then it is measured more closely, and put back.  So a row that only ends a search for the
+ * nearest few is never fetched from the heap.
  */
 #include "postgres.h"
 
@@ -10,11 +13,21 @@
 #include "pg/index/rows.h"
 #include "pg/scan/reorder.h"
 
+/* How closely a waiting row has been measured. */
+typedef enum Measure
+{
+	BOUNDED,   /* its distances are the tree's lower bounds */
+	BRACKETED, /* its one distance is a lower bound, and `most` an upper */
+	EXACT
+} Measure;
+
 /* The row's values and payload follow the distances. */
 typedef struct WaitingRow
 {
 	pairingheap_node node;
 	BvtMatch match;
+	Measure measure;
+	double most;
 	BvtDistance distances[FLEXIBLE_ARRAY_MEMBER];
 } WaitingRow;
 
@@ -23,6 +36,7 @@ typedef struct Reordering
 	BvtSource source;
 	BvtNearest *nearest;
 	pairingheap *rows;
+	WaitingRow *latest;   /* null once it has left the queue, or been measured */
 	WaitingRow *returned; /* the last one */
 	bool has_all;
 	BvtDistance bounds[FLEXIBLE_ARRAY_MEMBER]; /* of the tree's latest row */
@@ -57,8 +71,8 @@ compare_rows(const pairingheap_node *a, const pairingheap_node *b, void *nearest
 	                    ((BvtNearest *) nearest)->nkeys);
 }
 
-static void
-add_row(Reordering *reordering, const BvtMatch *match)
+static WaitingRow *
+add_row(Reordering *reordering, const BvtMatch *match, Measure measure)
 {
 	const BvtNearest *nearest = reordering->nearest;
 	const BvtIndex *index = nearest->search->index;
@@ -69,17 +83,37 @@ add_row(Reordering *reordering, const BvtMatch *match)
 
 	copy->match = (BvtMatch){bvt_copy_row(index, &match->row, space + head_size), match->verdict,
 	                         bvt_last_leaf(index->tree)};
-	for (int i = 0; i < nearest->nkeys; i++)
-		copy->distances[i] = bvt_exact_distance(nearest, i, &match->row);
+	copy->measure = measure;
+	memcpy(copy->distances, reordering->bounds, nearest->nkeys * sizeof(BvtDistance));
 	pairingheap_add(reordering->rows, &copy->node);
+	return copy;
 }
 
+/* For the row that has just been taken from the front of the queue. */
 static bool
-first_is_due(const Reordering *reordering)
+is_surely_nearest(const Reordering *reordering, const WaitingRow *row)
 {
-	return !pairingheap_is_empty(reordering->rows) &&
-	       compare_keys(((WaitingRow *) pairingheap_first(reordering->rows))->distances,
-	                    reordering->bounds, reordering->nearest->nkeys) <= 0;
+	if (row->measure != BRACKETED)
+		return row->measure == EXACT;
+	return pairingheap_is_empty(reordering->rows) ||
+	       compare_distances((BvtDistance){.value = row->most},
+	                         ((WaitingRow *) pairingheap_first(reordering->rows))->distances[0]) <=
+	           0;
+}
+
+static void
+measure_closer(const BvtNearest *nearest, WaitingRow *row)
+{
+	if (row->measure == BOUNDED && nearest->nkeys == 1 && nearest->orderings[0].bracket != NULL)
+	{
+		row->measure = bvt_bracket_distance(nearest, &row->match, row->distances, &row->most)
+		                   ? BRACKETED
+		                   : EXACT;
+		return;
+	}
+	for (int i = 0; i < nearest->nkeys; i++)
+		row->distances[i] = bvt_exact_distance(nearest, i, &row->match);
+	row->measure = EXACT;
 }
 
 static bool
@@ -88,26 +122,41 @@ next_reordered(BvtSource *source, BvtMatch *match)
 	Reordering *reordering = (Reordering *) source;
 	BvtNearest *nearest = reordering->nearest;
 
-	bvt_begin_row(nearest->search);
 	if (reordering->returned != NULL)
 		pfree(reordering->returned);
 	reordering->returned = NULL;
 
-	while (!reordering->has_all && !first_is_due(reordering))
+	for (;;)
 	{
-		if (!nearest->source.next(&nearest->source, match))
-			reordering->has_all = true;
-		else if (bvt_distance_bounds(nearest, &match->row, reordering->bounds) &&
-		         pairingheap_is_empty(reordering->rows))
+		WaitingRow *first;
+
+		bvt_begin_row(nearest->search);
+		if (reordering->latest == NULL && !reordering->has_all)
+		{
+			if (!nearest->source.next(&nearest->source, match))
+				reordering->has_all = true;
+			else if (!bvt_distance_bounds(nearest, &match->row, reordering->bounds))
+				reordering->latest = add_row(reordering, match, BOUNDED);
+			else if (!pairingheap_is_empty(reordering->rows))
+				reordering->latest = add_row(reordering, match, EXACT);
+			else
+				return true;
+		}
+		if (pairingheap_is_empty(reordering->rows))
+			return false;
+
+		first = (WaitingRow *) pairingheap_remove_first(reordering->rows);
+		if (first == reordering->latest)
+			reordering->latest = NULL;
+		if (is_surely_nearest(reordering, first))
+		{
+			reordering->returned = first;
+			*match = first->match;
 			return true;
-		else
-			add_row(reordering, match);
+		}
+		measure_closer(nearest, first);
+		pairingheap_add(reordering->rows, &first->node);
 	}
-	if (pairingheap_is_empty(reordering->rows))
-		return false;
-	reordering->returned = (WaitingRow *) pairingheap_remove_first(reordering->rows);
-	*match = reordering->returned->match;
-	return true;
 }
 
 BvtSource *
