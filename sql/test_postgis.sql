@@ -3,9 +3,10 @@ SET client_min_messages = warning;
 CREATE EXTENSION bvtree_postgis CASCADE;
 
 -- Each class is valid.  It and its twin have the operators of PostGIS's default GiST class.
+-- Our own have strategy numbers from 40.
 CREATE FUNCTION members(family oid) RETURNS text[] LANGUAGE sql
 RETURN ARRAY(SELECT (amopstrategy, amopopr, amoppurpose, amopsortfamily)::text
-             FROM pg_amop WHERE amopfamily = family AND amopstrategy < 63 ORDER BY 1);
+             FROM pg_amop WHERE amopfamily = family AND amopstrategy < 40 ORDER BY 1);
 SELECT ours.opcname, amvalidate(ours.oid), cardinality(members(ours.opcfamily)) AS operators,
        members(ours.opcfamily) = members(gist.opcfamily) AS as_gist,
        members(ours.opcfamily) = members(twin.oid) AS as_twin

@@ -14,6 +14,7 @@
 #include "pg/cost/correlation.h"
 #include "pg/cost/cost.h"
 #include "pg/cost/scan_estimate.h"
+#include "pg/cost/shape_clauses.h"
 
 /* A page on the way down costs what the server charges a B-tree, which should win a tie. */
 #define SCAN_START_COST 100
@@ -77,9 +78,9 @@ row_cost(IndexPath *path, const BvtScanEstimate *estimate, BvtHeapOrder order)
 	return cpu_index_tuple_cost + operators * cpu_operator_cost;
 }
 
-void
-bvtcostestimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_cost,
-                Cost *total_cost, Selectivity *selectivity, double *correlation, double *pages)
+static void
+cost_scan(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_cost,
+          Cost *total_cost, Selectivity *selectivity, double *correlation, double *pages)
 {
 	IndexOptInfo *info = path->indexinfo;
 	const BvtScanEstimate *estimate = bvt_estimate_scan(root, path);
@@ -103,4 +104,12 @@ bvtcostestimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *sta
 
 	/* The planner sizes parallel scans by this, and an ordered scan is not divided. */
 	*pages = path->indexorderbys != NIL ? 0 : leaves;
+}
+
+void
+bvtcostestimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_cost,
+                Cost *total_cost, Selectivity *selectivity, double *correlation, double *pages)
+{
+	bvt_use_shape_operators(root, path);
+	cost_scan(root, path, loop_count, startup_cost, total_cost, selectivity, correlation, pages);
 }

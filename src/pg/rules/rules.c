@@ -8,6 +8,7 @@
 #include "pg/rules/conditions.h"
 #include "pg/rules/distance.h"
 #include "pg/rules/overlaps.h"
+#include "pg/rules/postgis_3d.h"
 #include "pg/rules/range_bound.h"
 #include "pg/rules/rules.h"
 
@@ -79,7 +80,8 @@ apply_rules(PlannerInfo *root, RelOptInfo *relation, Expr *clause)
 	if (is_opclause(clause))
 		return implied_by_comparison(root, relation, (OpExpr *) clause);
 	if (is_funcclause(clause))
-		return bvt_periods_overlap(root, relation, (FuncExpr *) clause);
+		return list_concat(bvt_periods_overlap(root, relation, (FuncExpr *) clause),
+		                   bvt_near_in_3d(root, relation, (FuncExpr *) clause));
 	if (is_andclause(clause) || is_orclause(clause))
 		return implied_by_boolean(root, relation, (BoolExpr *) clause);
 	return implied_by_flag(relation, clause);

@@ -1,28 +1,15 @@
 /*
- * geometry and geography, of PostGIS.
+ * The default classes for PostGIS's geometry and geography.
  *
- * A column of boxes keeps no values.  One of points has an extra for the header,
- * and one for each ordinate that is not an axis.  Other shapes can reach it once
- * ALTER TABLE has dropped the type modifier.  They are odd, and not kept.
+ * A column of boxes cannot give its values back.  A column of points can: it has an extra for the
+ * header, and one for each ordinate that is not an axis.  Other shapes can reach such a column
+ * once ALTER TABLE has dropped its type modifier.  They are odd, and are read from the heap.
  */
 #include "postgres.h"
 
 #include "types/postgis/column.h"
-
-/* In the extra of the header. */
-#define IS_NOT_KEPT (UINT64_C(1) << 32)
-
-/* The low byte of a type modifier: the kind of shape, a bit for Z, and one for M. */
-#define TYPMOD_KIND(typmod) ((typmod) >> 2 & 0x3F)
-#define TYPMOD_FURTHER_ORDINATES(typmod) (((typmod) >> 1 & 1) + ((typmod) &1))
-#define TYPMOD_POINT 1
-
-static void
-set_all_axes(const BvtColumn *column, double real, uint64_t *values)
-{
-	for (int axis = 0; axis < column->axes; axis++)
-		values[column->axis + axis] = bvt_from_real(real);
-}
+#include "types/postgis/layout.h"
+#include "types/postgis/shape.h"
 
 static int
 encode_box(const BvtColumn *column, Datum datum, uint64_t *values)
@@ -32,10 +19,7 @@ encode_box(const BvtColumn *column, Datum datum, uint64_t *values)
 
 	bvt_gis_read(datum, column->input, dimensions, &value);
 	if (value.kind != BVT_GIS_BOXED)
-	{
-		set_all_axes(column, value.kind == BVT_GIS_EMPTY ? INFINITY : 0, values);
-		return value.kind == BVT_GIS_EMPTY ? BVT_PLAIN : BVT_ODD;
-	}
+		return bvt_gis_encode_placeless(column, &value, values);
 	if (value.lacks_z)
 	{
 		value.lo[2] = -BVT_GIS_ANY_Z;
@@ -49,7 +33,7 @@ encode_box(const BvtColumn *column, Datum datum, uint64_t *values)
 	return BVT_PLAIN;
 }
 
-/* A geometry's first two ordinates are its axes. */
+/* A geometry's axes are its first two ordinates.  A geography's are x, y and z on the sphere. */
 static int
 ordinates_on_axes(const BvtColumn *column)
 {
@@ -62,7 +46,7 @@ ordinates_kept(const BvtColumn *column)
 	return ordinates_on_axes(column) + column->type->extras - 1;
 }
 
-/* Where among a row's values. */
+/* The ordinate's place among a row's values. */
 static int
 place_of_ordinate(const BvtColumn *column, int ordinate)
 {
@@ -79,7 +63,8 @@ set_point_axes(const BvtColumn *column, const BvtGisValue *value, uint64_t *valu
 		return false;
 	for (int i = 0; i < column->axes; i++)
 	{
-		/* On the globe, any number will do that rounds to the box.  The middle has fewest bits. */
+		/* On the globe, any number that rounds outward to the box will do.  Its middle packs best.
+		 */
 		double at = ((double) value->lo[i] + value->hi[i]) / 2;
 
 		if (column->axes == BVT_PLANE_DIMENSIONS)
@@ -105,28 +90,21 @@ encode_point(const BvtColumn *column, Datum datum, uint64_t *values)
 	bool is_kept;
 
 	bvt_gis_read(datum, column->input, column->axes, &value);
-	if (value.kind == BVT_GIS_EMPTY)
-		set_all_axes(column, INFINITY, values);
-	else if (!set_point_axes(column, &value, values))
-	{
-		set_all_axes(column, 0, values);
-		is_odd = true;
-	}
+	if (!set_point_axes(column, &value, values))
+		is_odd = bvt_gis_encode_placeless(column, &value, values) == BVT_ODD;
 
 	is_kept = !is_odd && value.ordinates == count;
-	values[column->extra] = value.header | (is_kept ? 0 : IS_NOT_KEPT);
+	values[column->extra] = value.header | (is_kept ? 0 : BVT_GIS_NOT_KEPT);
 	for (int i = ordinates_on_axes(column); i < count; i++)
 		values[place_of_ordinate(column, i)] =
 			bvt_from_real(is_kept && value.kind == BVT_GIS_BOXED ? value.point[i] : 0);
 	return is_odd ? BVT_ODD : BVT_PLAIN;
 }
 
-/* A damaged header must not make a point that PostGIS would read beyond. */
 static bool
 can_decode(const BvtColumn *column, const uint64_t *values)
 {
-	return values[column->extra] < IS_NOT_KEPT &&
-	       bvt_gis_ordinates(bvt_gis_row_header(column, values)) == ordinates_kept(column);
+	return bvt_gis_row_has_point(column, values, ordinates_kept(column));
 }
 
 static Datum
@@ -140,13 +118,13 @@ decode(const BvtColumn *column, const uint64_t *values, void *space)
 	                     bvt_gis_row_is_empty(column, values) ? NULL : ordinates);
 }
 
-/* Boxes, and then points of two, three and four ordinates. */
+/* Variant 0 keeps boxes.  Variants 1, 2 and 3 keep points of two, three and four ordinates. */
 static int
 variant_for(const BvtColumn *column, int32 typmod)
 {
-	if (typmod < 0 || TYPMOD_KIND(typmod) != TYPMOD_POINT)
+	if (!typmod_is_point(typmod))
 		return 0;
-	return 1 + TYPMOD_FURTHER_ORDINATES(typmod);
+	return 1 + ((typmod & TYPMOD_Z) != 0) + ((typmod & TYPMOD_M) != 0);
 }
 
 static const BvtType *const geometry_variants[5];
@@ -158,9 +136,12 @@ static const BvtType *const geography_variants[5];
 
 #define GEOMETRY                                                                                   \
 	EITHER_TYPE, .input_symbol = "LWGEOM_in", .variants = geometry_variants,                       \
-				 .conditions = BVT_STRATEGY(RTOverAboveStrategyNumber + 1) - BVT_STRATEGY(1),      \
+				 .conditions = (BVT_STRATEGY(RTOverAboveStrategyNumber + 1) - BVT_STRATEGY(1)) |   \
+	                           BVT_STRATEGY(BVT_GIS_OVERLAPS_SHAPE_STRATEGY) |                     \
+	                           BVT_STRATEGY(BVT_GIS_WITHIN_SHAPE_STRATEGY),                        \
 				 .orderings = BVT_STRATEGY(BVT_GIS_DISTANCE_STRATEGY) |                            \
-	                          BVT_STRATEGY(BVT_GIS_BOX_DISTANCE_STRATEGY)
+	                          BVT_STRATEGY(BVT_GIS_BOX_DISTANCE_STRATEGY) |                        \
+	                          BVT_STRATEGY(BVT_GIS_SIDE_STRATEGY)
 
 #define GEOGRAPHY                                                                                  \
 	EITHER_TYPE, .input_symbol = "geography_in", .variants = geography_variants,                   \

@@ -1,15 +1,17 @@
 /*
- * PostGIS's distances.  Between two points of the plane, and between boxes, we
- * have all that the operator has.  Otherwise the gap between the boxes is a bound.
+ * The orderings <-> and <#>.  We compute <#>, and <-> between two points of the plane, exactly as
+ * the operator does.  For all else the gap between the boxes is a lower bound.
  *
- * The metric's terms hold the origin's box, widened by whatever rounding may take
- * from a distance.  A bound that is too high by one bit would raise an error.
+ * The metric's terms hold the origin's box, widened by whatever rounding may take from a
+ * distance.  A bound that was too high by one bit could put two rows in the wrong order.
  */
 #include "postgres.h"
 
 #include "types/postgis/column.h"
+#include "types/postgis/paths.h"
 
-/* Where PostGIS may have been compiled to fuse a * b + c, its last bits are not ours. */
+/* On a processor with fused multiply-add, PostGIS's results may differ from ours in the last bit.
+ */
 #ifdef __FP_FAST_FMA
 #define ROUNDS_AS_WE_DO false
 #else
@@ -28,9 +30,16 @@
 #define GLOBE_SLACK 6e-8
 #define GLOBE_POINT_SLACK (FLT_EPSILON / 4)
 
-/* In an ordering's argument, for <->; and in its memo, for a geography. */
+/* The square of a smaller distance is zero. */
+#define UNDERFLOW 1e-150
+
+/* In the argument of an ordering by <->.  That of <#> has the origin's box. */
 #define ORIGIN_SRID 0
-#define KNOWN_SRID 0 /* plus one */
+#define ORIGIN_X 1 /* if it is a point of the plane */
+#define ORIGIN_Y 2
+
+/* In the memo of an ordering on the globe: the last origin's SRID plus one, and its radius. */
+#define KNOWN_SRID 0
 #define KNOWN_RADIUS 1
 
 static void
@@ -43,14 +52,7 @@ add_term(BvtOrdering *ordering, double lo, double hi, double weight)
 		(BvtTerm){axis, axis + bvt_gis_to_upper(ordering->column), lo, hi, weight};
 }
 
-/* A box of the tree can reach beyond the infinities, to NaNs.  They leave no gap. */
-static inline double
-gap_between(double lo, double hi, double other_lo, double other_hi)
-{
-	return lo > other_hi ? lo - other_hi : hi < other_lo ? other_lo - hi : 0;
-}
-
-/* Each step is monotonic, so what holds for a box holds for all within it. */
+/* Rounding never reverses an order, so this is no more than gap_to_row() for any row in the box. */
 static inline double
 gap_to_box(const BvtMetric *metric, const BvtSpan *box)
 {
@@ -58,7 +60,7 @@ gap_to_box(const BvtMetric *metric, const BvtSpan *box)
 
 	for (const BvtTerm *term = metric->terms; term < metric->terms + metric->nterms; term++)
 	{
-		double gap = gap_between(bvt_to_real(box[term->lo_axis].lo),
+		double gap = bvt_gis_gap(bvt_to_real(box[term->lo_axis].lo),
 		                         bvt_to_real(box[term->hi_axis].hi), term->lo, term->hi);
 
 		squares += gap * gap;
@@ -73,18 +75,12 @@ gap_to_row(const BvtMetric *metric, const BvtRow *row)
 
 	for (const BvtTerm *term = metric->terms; term < metric->terms + metric->nterms; term++)
 	{
-		double gap = gap_between(bvt_to_real(row->values[term->lo_axis]),
+		double gap = bvt_gis_gap(bvt_to_real(row->values[term->lo_axis]),
 		                         bvt_to_real(row->values[term->hi_axis]), term->lo, term->hi);
 
 		squares += gap * gap;
 	}
 	return sqrt(squares);
-}
-
-static inline bool
-is_odd(const BvtOrdering *ordering, const BvtRow *row)
-{
-	return (row->flags & BVT_ODD_FLAG(ordering->column->axis)) != 0;
 }
 
 /* For an odd row, and from an odd origin. */
@@ -96,8 +92,9 @@ estimate_nothing(const BvtOrdering *ordering, const BvtRow *row, double *distanc
 }
 
 /*
- * The operator refuses a row of another SRID.  That row may be dead or unwanted, so
- * its bound passes for exact, and the error is left to whoever shows its distance.
+ * The operator raises an error for a row of another SRID.  That row may be dead, or rejected by the
+ * query's other conditions.  So we claim that its bound is exact, which keeps the scan from calling
+ * the operator.  The executor raises the error if it does compute that row's distance.
  */
 static inline BvtAccuracy
 accuracy_of_bound(const BvtOrdering *ordering, const BvtRow *row)
@@ -124,7 +121,7 @@ estimate_between_points(const BvtOrdering *ordering, const BvtRow *row, double *
 	double dx = bvt_to_real(row->values[origin[0].lo_axis]) - origin[0].lo;
 	double dy = bvt_to_real(row->values[origin[1].lo_axis]) - origin[1].lo;
 
-	if (is_odd(ordering, row))
+	if (bvt_gis_row_is_odd(ordering->column, row))
 		return estimate_nothing(ordering, row, distance);
 	*distance = sqrt(dx * dx + dy * dy);
 	return *distance < FLT_MAX ? BVT_EXACTLY : BVT_NO_DISTANCE;
@@ -136,7 +133,7 @@ estimate_in_plane(const BvtOrdering *ordering, const BvtRow *row, double *distan
 	const BvtColumn *column = ordering->column;
 	double size = 0;
 
-	if (is_odd(ordering, row))
+	if (bvt_gis_row_is_odd(ordering->column, row))
 		return estimate_nothing(ordering, row, distance);
 	if (bvt_gis_row_is_empty(column, row->values))
 		return BVT_NO_DISTANCE;
@@ -146,6 +143,78 @@ estimate_in_plane(const BvtOrdering *ordering, const BvtRow *row, double *distan
 	if (!(*distance > 0))
 		*distance = 0;
 	return accuracy_of_bound(ordering, row);
+}
+
+/* The distance from a point to the nearest of the paths seen so far. */
+typedef struct Approach
+{
+	BvtGisVertex origin;
+	double least_square;
+	double size; /* the sum of the absolute x and y that is greatest among the vertices */
+} Approach;
+
+/* The square of the distance from (0, 0) to the edge from a to b. */
+static inline double
+square_to_edge(BvtGisVertex a, BvtGisVertex b)
+{
+	double dx = b.x - a.x;
+	double dy = b.y - a.y;
+	double along = -(a.x * dx + a.y * dy);
+	double length_square = dx * dx + dy * dy;
+	BvtGisVertex nearest = along <= 0 ? a : b;
+
+	if (along > 0 && along < length_square)
+		nearest =
+			(BvtGisVertex){a.x + along / length_square * dx, a.y + along / length_square * dy};
+	return nearest.x * nearest.x + nearest.y * nearest.y;
+}
+
+/* Fails for a shell that may enclose the origin.  Outside the shell, the holes do not matter. */
+static bool
+approach_path(const BvtGisPath *path, void *argument)
+{
+	Approach *approach = argument;
+	BvtGisVertex lo = {DBL_MAX, DBL_MAX};
+	BvtGisVertex hi = {-DBL_MAX, -DBL_MAX};
+	BvtGisVertex last = {0};
+
+	if (path->ring > 0)
+		return true;
+	for (uint32 i = 0; i < path->count; i++)
+	{
+		BvtGisVertex vertex = bvt_gis_vertex(path, i);
+		double size = fabs(vertex.x) + fabs(vertex.y);
+		double square;
+
+		if (!(size < FLT_MAX / 4))
+			return false;
+		vertex = (BvtGisVertex){vertex.x - approach->origin.x, vertex.y - approach->origin.y};
+		square = square_to_edge(i > 0 ? last : vertex, vertex);
+		approach->least_square = Min(approach->least_square, square);
+		approach->size = Max(approach->size, size);
+		lo = (BvtGisVertex){Min(lo.x, vertex.x), Min(lo.y, vertex.y)};
+		hi = (BvtGisVertex){Max(hi.x, vertex.x), Max(hi.y, vertex.y)};
+		last = vertex;
+	}
+	return path->rings == 0 || lo.x > 0 || lo.y > 0 || hi.x < 0 || hi.y < 0;
+}
+
+/* The operator first unpacks both its operands, which costs many times what this does. */
+static bool
+bracket_from_point(const BvtOrdering *ordering, Datum value, double *least, double *most)
+{
+	const double *origin = ordering->argument.real;
+	Approach approach = {{origin[ORIGIN_X], origin[ORIGIN_Y]}, INFINITY, 0};
+	double distance;
+	double slack;
+
+	if (!bvt_gis_visit_paths(PG_DETOAST_DATUM_PACKED(value), approach_path, &approach))
+		return false;
+	distance = sqrt(approach.least_square);
+	slack = approach.size * ROW_SLACK + UNDERFLOW;
+	*least = distance * SHRINK - slack;
+	*most = distance / SHRINK + slack;
+	return *most < FLT_MAX;
 }
 
 static void
@@ -170,16 +239,22 @@ set_plane_ordering(BvtOrdering *ordering, const BvtGisValue *origin)
 		add_term(ordering, lo - slack, hi + slack, is_exact ? 1 : SHRINK);
 	}
 	ordering->estimate = is_exact ? estimate_between_points : estimate_in_plane;
+	if (is_point)
+	{
+		ordering->argument.real[ORIGIN_X] = origin->point[0];
+		ordering->argument.real[ORIGIN_Y] = origin->point[1];
+		ordering->bracket = bracket_from_point;
+	}
 }
 
-/* The terms' weight is the radius. */
+/* From a chord of the unit sphere to a great-circle distance.  The terms' weight is the radius. */
 static inline double
 metres_of_chord(const BvtMetric *metric, double chord)
 {
 	return (chord < 1e-3 ? chord : 2 * asin(Min(chord / 2, 1))) * metric->terms[0].weight;
 }
 
-/* No chord is longer than 2, so a greater gap leads to EMPTY rows alone. */
+/* Only a page whose rows are all EMPTY has an infinite gap.  It comes last. */
 static double
 bound_on_globe(const BvtMetric *metric, const BvtSpan *box)
 {
@@ -191,7 +266,7 @@ bound_on_globe(const BvtMetric *metric, const BvtSpan *box)
 static BvtAccuracy
 estimate_on_globe(const BvtOrdering *ordering, const BvtRow *row, double *distance)
 {
-	if (is_odd(ordering, row))
+	if (bvt_gis_row_is_odd(ordering->column, row))
 		return estimate_nothing(ordering, row, distance);
 	if (bvt_gis_row_is_empty(ordering->column, row->values))
 		return BVT_NO_DISTANCE;
@@ -199,7 +274,7 @@ estimate_on_globe(const BvtOrdering *ordering, const BvtRow *row, double *distan
 	return accuracy_of_bound(ordering, row);
 }
 
-/* The sphere depends on the SRID.  The operator tells us by measuring a quarter of the equator. */
+/* The radius depends on the SRID.  We have the operator measure a quarter of the equator. */
 static double
 radius_for(BvtOrdering *ordering, uint32 srid)
 {
@@ -228,7 +303,7 @@ set_globe_ordering(BvtOrdering *ordering, const BvtGisValue *origin)
 	ordering->estimate = estimate_on_globe;
 }
 
-/* <#>, between the origin's box in the argument and the box that holds these spans. */
+/* The least <#> from the origin to any row whose coordinates are within these spans. */
 static double
 distance_between_boxes(const BvtOrdering *ordering, const BvtSpan *spans)
 {
@@ -237,7 +312,7 @@ distance_between_boxes(const BvtOrdering *ordering, const BvtSpan *spans)
 	double gap[BVT_PLANE_DIMENSIONS];
 
 	for (int i = 0; i < BVT_PLANE_DIMENSIONS; i++)
-		gap[i] = gap_between(bvt_gis_round_down(bvt_to_real(spans[i].lo)),
+		gap[i] = bvt_gis_gap(bvt_gis_round_down(bvt_to_real(spans[i].lo)),
 		                     bvt_gis_round_up(bvt_to_real(spans[i + to_upper].hi)), origin[i],
 		                     origin[i + BVT_PLANE_DIMENSIONS]);
 	if (gap[0] == 0 || gap[1] == 0)
@@ -245,7 +320,7 @@ distance_between_boxes(const BvtOrdering *ordering, const BvtSpan *spans)
 	return sqrt(gap[0] * gap[0] + gap[1] * gap[1]) * (ROUNDS_AS_WE_DO ? 1 : SHRINK);
 }
 
-/* EMPTY is FLT_MAX from everything, and so nearer than some boxes are. */
+/* <#> gives FLT_MAX for an EMPTY row, and any page may have one.  So no bound is greater. */
 static double
 bound_between_boxes(const BvtMetric *metric, const BvtSpan *box)
 {
@@ -260,7 +335,7 @@ estimate_between_boxes(const BvtOrdering *ordering, const BvtRow *row, double *d
 	const BvtColumn *column = ordering->column;
 	BvtSpan spans[2 * BVT_PLANE_DIMENSIONS] = {0};
 
-	if (is_odd(ordering, row))
+	if (bvt_gis_row_is_odd(ordering->column, row))
 		return estimate_nothing(ordering, row, distance);
 	*distance = FLT_MAX;
 	if (ordering->metric.nterms == 0 || bvt_gis_row_is_empty(column, row->values))
@@ -271,7 +346,7 @@ estimate_between_boxes(const BvtOrdering *ordering, const BvtRow *row, double *d
 	return ROUNDS_AS_WE_DO ? BVT_EXACTLY : BVT_AT_LEAST;
 }
 
-/* The terms have weight only among coordinates that a float4 can hold. */
+/* A gap bounds <#> only on a page with no EMPTY row, and no coordinate too large for a float4. */
 static void
 localize_between_boxes(BvtMetric *metric, const BvtSpan *box)
 {
@@ -281,13 +356,13 @@ localize_between_boxes(BvtMetric *metric, const BvtSpan *box)
 			metric->terms[i].weight = 1 - 2 * FLT_EPSILON;
 }
 
-/* From an EMPTY origin there are no terms. */
+/* An EMPTY origin gets no terms, as every row is FLT_MAX from it. */
 static void
 set_box_ordering(BvtOrdering *ordering, const BvtGisValue *origin)
 {
 	for (int i = 0; i < BVT_PLANE_DIMENSIONS && origin->kind == BVT_GIS_BOXED; i++)
 	{
-		/* A point's box is nearer than the point. */
+		/* <#> measures to a point's float4 box, which is a little nearer than the point. */
 		double slack = Max(-origin->lo[i], origin->hi[i]) * (2.0 * FLT_EPSILON) + FLT_MIN;
 
 		ordering->argument.real[i] = origin->lo[i];
@@ -305,6 +380,11 @@ bvt_gis_set_ordering(BvtOrdering *ordering, Datum argument)
 	int dimensions = bvt_gis_dimensions(ordering->column);
 	BvtGisValue origin;
 
+	if (ordering->strategy == BVT_GIS_SIDE_STRATEGY)
+	{
+		bvt_gis_set_side_ordering(ordering, argument, bvt_gis_to_upper(ordering->column));
+		return;
+	}
 	bvt_gis_read(argument, ordering->column->input, dimensions, &origin);
 	if (origin.kind == BVT_GIS_EMPTY && ordering->strategy == BVT_GIS_DISTANCE_STRATEGY)
 	{

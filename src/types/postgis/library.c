@@ -11,6 +11,7 @@
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 #include "utils/inval.h"
+#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/syscache.h"
 
@@ -135,6 +136,24 @@ find(Function which, Oid type)
 	fmgr_info_cxt(look_up(which, type), &functions[which], TopMemoryContext);
 	found_for[which] = type;
 	return &functions[which];
+}
+
+Oid
+bvt_gis_argument_type(FunctionCallInfo fcinfo)
+{
+	FmgrInfo *function = fcinfo->flinfo;
+
+	if (function->fn_extra == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(function->fn_mcxt);
+		Oid *types;
+		int count;
+
+		get_func_signature(function->fn_oid, &types, &count);
+		function->fn_extra = types;
+		MemoryContextSwitchTo(caller);
+	}
+	return *(const Oid *) function->fn_extra;
 }
 
 Datum

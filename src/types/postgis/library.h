@@ -3,6 +3,7 @@
 #define BVTREE_TYPES_POSTGIS_LIBRARY_H
 
 #include "access/stratnum.h"
+#include "fmgr.h"
 
 /*
  * The C symbol of a function in PostGIS's library, or "" for any other function.  Anyone can
@@ -16,10 +17,13 @@ extern const char *bvt_gis_symbol(Oid function);
  */
 extern Oid bvt_gis_function(Oid type, const char *name, int nargs, const Oid *arguments);
 
-/* The geometry with its box, which only an EMPTY one lacks. */
+/* The type of the first argument of a function of ours, for the calls below. */
+extern Oid bvt_gis_argument_type(FunctionCallInfo fcinfo);
+
+/* The geometry with a stored box, unless it is EMPTY. */
 extern Datum bvt_gis_add_box(Oid type, Datum geometry);
 
-/* The least and greatest x, y and z as float4s; nothing if it is EMPTY or not finite. */
+/* PostGIS's GiST key: the least and greatest x, y and z, or no bytes if there is no box. */
 extern const bytea *bvt_gis_geography_key(Oid type, Datum geography);
 
 /* The operator ~=, ~ or @ on two geometries. */

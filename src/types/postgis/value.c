@@ -1,62 +1,17 @@
 /*
- * PostGIS's values, in both versions of their layout.  After the length come:
- *
- *   3 bytes    the SRID, high byte first
- *   1 byte     flags
- *   8 bytes    further flags, if flagged
- *   float4s    if flagged, a box: the least and greatest x, then y, and so on
- *   2 uint32s  the kind of shape, and how many vertices or parts it has
- *   the rest   the vertices' float8s, or the parts, each starting with its kind
- *
- * The operators go by the stored box.  Where there is none we work it out for
- * points and straight segments, and ask PostGIS for all else.
+ * PostGIS's operators compare the box that is stored in a value.  Small values have none.  We work
+ * it out ourselves for points and straight segments, and ask PostGIS for all else.
  */
 #include "postgres.h"
 
-#include "fmgr.h"
-
-#include "types/adapter.h"
+#include "types/postgis/layout.h"
 #include "types/postgis/library.h"
-#include "types/postgis/value.h"
 
-#define HAS_Z 0x01
-#define HAS_M 0x02
-#define HAS_BOX 0x04
-#define IS_GEODETIC 0x08
-#define HAS_MORE_FLAGS 0x10 /* in version 2 */
-#define VERSION_2 0x40
-#define UNKNOWN_IN_VERSION_1 0x80
-#define UNKNOWN_IN_VERSION_2 0xA0
-
-#define HEADER_SIZE 4
-#define MORE_FLAGS_SIZE 8
-
-/* Enough for the longest that is read: further flags, and a multi of one segment with Z and M. */
+/* The most bytes that we read: further flags, and a MULTILINESTRING of one segment with Z and M. */
 #define PREFIX_SIZE 96
 
 /* Far more than any way of working out a point of the unit sphere can be off by. */
 #define SPHERE_ERROR 1e-14
-
-enum
-{
-	POINT = 1,
-	LINE = 2,
-	MULTIPOINT = 4,
-	MULTILINE = 5
-};
-
-typedef struct Shape
-{
-	uint32 kind;
-	uint32 count;
-} Shape;
-
-/* A short value lies unaligned, so everything is copied out. */
-typedef struct Reader
-{
-	const uint8 *at;
-	const uint8 *end;
-} Reader;
 
 static void
 require_known(bool holds, const char *detail)
@@ -76,19 +31,7 @@ take(Reader *reader, size_t size)
 	return reader->at - size;
 }
 
-static inline int
-count_ordinates(uint32 header)
-{
-	return 2 + ((header & HAS_Z) != 0) + ((header & HAS_M) != 0);
-}
-
-static inline bool
-has_more_flags(uint32 header)
-{
-	return (header & VERSION_2) && (header & HAS_MORE_FLAGS);
-}
-
-/* Only a geography's box is not simply that of the point's ordinates. */
+/* A geography's stored box does not follow from its ordinates by rounding, as a geometry's does. */
 int
 bvt_gis_ordinates(uint32 header)
 {
@@ -120,7 +63,7 @@ Datum
 bvt_gis_point(uint32 header, const double *ordinates)
 {
 	int count = ordinates != NULL ? count_ordinates(header) : 0;
-	Shape shape = {POINT, ordinates != NULL};
+	Shape shape = {KIND_POINT, ordinates != NULL};
 	size_t size = VARHDRSZ + HEADER_SIZE + sizeof(shape) + count * sizeof(double) +
 	              ((header & HAS_BOX) ? count * sizeof(float[2]) : 0);
 	bytea *point = palloc(size);
@@ -162,18 +105,18 @@ open_value(Datum datum, uint32 *header)
 	return reader;
 }
 
-static inline size_t
-box_size(uint32 header)
+/* The number of dimensions in which to read the box of a value with this header. */
+static inline int
+dimensions_to_read(uint32 header, int dimensions)
 {
-	return ((header & IS_GEODETIC) ? BVT_GLOBE_DIMENSIONS : count_ordinates(header)) *
-	       sizeof(float[2]);
+	return dimensions == BVT_ALL_ORDINATES ? count_ordinates(header) : dimensions;
 }
 
 static inline void
 set_box(BvtGisValue *value, const void *sides, int dimensions)
 {
 	value->kind = BVT_GIS_BOXED;
-	for (int i = 0; i < dimensions; i++)
+	for (int i = 0; i < dimensions_to_read(value->header, dimensions); i++)
 	{
 		float pair[2];
 
@@ -186,15 +129,18 @@ set_box(BvtGisValue *value, const void *sides, int dimensions)
 }
 
 static inline void
-set_box_around(BvtGisValue *value, const double *a, const double *b)
+set_box_around(BvtGisValue *value, const double *a, const double *b, int dimensions)
 {
 	value->kind = BVT_GIS_BOXED;
-	for (int i = 0; i < BVT_PLANE_DIMENSIONS; i++)
+	for (int i = 0; i < dimensions_to_read(value->header, dimensions); i++)
 	{
 		value->lo[i] = bvt_gis_round_down(Min(a[i], b[i]));
 		value->hi[i] = bvt_gis_round_up(Max(a[i], b[i]));
 		if (isnan(a[i]) || isnan(b[i]))
+		{
+			value->lo[i] = value->hi[i] = NAN;
 			value->kind = BVT_GIS_ODD;
+		}
 	}
 }
 
@@ -219,30 +165,38 @@ set_box_on_globe(BvtGisValue *value, const double *degrees)
 	return true;
 }
 
+static inline void
+take_vertex(Reader *reader, uint32 header, double *ordinates)
+{
+	for (int i = 0; i < count_ordinates(header); i++)
+		memcpy(&ordinates[i], take(reader, sizeof(double)), sizeof(double));
+}
+
 /* Fails unless the shape is a point or a straight segment, alone or as the one part of a multi. */
 static inline bool
 work_out_box(BvtGisValue *value, Reader reader, Shape shape, int dimensions)
 {
-	size_t vertex_size = count_ordinates(value->header) * sizeof(double);
-	double first[2];
-	double last[2];
+	double first[BVT_MAX_ORDINATES];
+	double last[BVT_MAX_ORDINATES];
 
-	if ((shape.kind == MULTIPOINT || shape.kind == MULTILINE) && shape.count == 1)
+	if ((shape.kind == KIND_MULTIPOINT || shape.kind == KIND_MULTILINE) && shape.count == 1)
 		memcpy(&shape, take(&reader, sizeof(shape)), sizeof(shape));
-	if (!(shape.kind == POINT && shape.count == 1) && !(shape.kind == LINE && shape.count == 2))
+	if (!(shape.kind == KIND_POINT && shape.count == 1) &&
+	    !(shape.kind == KIND_LINE && shape.count == 2))
 		return false;
-	memcpy(first, take(&reader, vertex_size), sizeof(first));
+	take_vertex(&reader, value->header, first);
 	if (dimensions == BVT_GLOBE_DIMENSIONS)
-		return shape.kind == POINT && set_box_on_globe(value, first);
-	memcpy(last, shape.kind == LINE ? take(&reader, vertex_size) : (uint8 *) first, sizeof(last));
-	set_box_around(value, first, last);
+		return shape.kind == KIND_POINT && set_box_on_globe(value, first);
+	if (shape.kind == KIND_LINE)
+		take_vertex(&reader, value->header, last);
+	set_box_around(value, first, shape.kind == KIND_LINE ? last : first, dimensions);
 	return true;
 }
 
 static void
 ask_for_box(BvtGisValue *value, Datum datum, Oid type, int dimensions)
 {
-	if (dimensions == BVT_PLANE_DIMENSIONS)
+	if (dimensions != BVT_GLOBE_DIMENSIONS)
 	{
 		uint32 header;
 		Reader reader = open_value(bvt_gis_add_box(type, datum), &header);
@@ -255,24 +209,26 @@ ask_for_box(BvtGisValue *value, Datum datum, Oid type, int dimensions)
 	{
 		const bytea *key = bvt_gis_geography_key(type, datum);
 
-		/* It does not say whether a value without a key is EMPTY or has a NaN. */
+		/* A short key may stand for EMPTY or for a NaN.  Calling the value odd is right for both.
+		 */
 		value->kind = BVT_GIS_ODD;
 		if (VARSIZE(key) >= VARHDRSZ + dimensions * sizeof(float[2]))
 			set_box(value, VARDATA(key), dimensions);
 	}
 }
 
-/* `box` is the stored one, if any. */
+/* Sets `ordinates` and `point`, if the value can be rebuilt from them.  `box` is the stored box. */
 static inline void
 read_point(BvtGisValue *value, Reader reader, Shape shape, const uint8 *box)
 {
 	int count = bvt_gis_ordinates(value->header);
 	uint8 rebuilt[BVT_MAX_ORDINATES * sizeof(float[2])];
 
-	if (shape.kind != POINT || count == 0 || shape.count > 1 || (shape.count == 0 && box != NULL))
+	if (shape.kind != KIND_POINT || count == 0 || shape.count > 1 ||
+	    (shape.count == 0 && box != NULL))
 		return;
-	for (int i = 0; i < count && shape.count > 0; i++)
-		memcpy(&value->point[i], take(&reader, sizeof(double)), sizeof(double));
+	if (shape.count > 0)
+		take_vertex(&reader, value->header, value->point);
 	if (box == NULL ||
 	    memcmp(box, rebuilt, write_point_box(rebuilt, value->point, count) - rebuilt) == 0)
 		value->ordinates = count;

@@ -3,6 +3,7 @@
 
 #include "types/postgis/column.h"
 #include "types/postgis/library.h"
+#include "types/postgis/shape.h"
 
 /* The values that one side of a row's box may have; none if from > to. */
 typedef struct Side
@@ -25,7 +26,7 @@ at_least(float limit)
 	return (Side){limit, FLT_MAX};
 }
 
-/* For both sides of the rows in one dimension, where the argument has lo and hi. */
+/* Narrows the sides that a matching row can have, where the argument reaches from lo to hi. */
 static void
 confine_sides(StrategyNumber strategy, float lo, float hi, Side *lower, Side *upper)
 {
@@ -59,15 +60,18 @@ confine_sides(StrategyNumber strategy, float lo, float hi, Side *lower, Side *up
 			*lower = at_least(lo);
 			*upper = at_most(hi);
 			break;
-		default:
+		case RTSameStrategyNumber:
 			*lower = (Side){lo, lo};
 			*upper = (Side){hi, hi};
+			break;
+		default:
 			break;
 	}
 }
 
+/* Does the operator compare this dimension?  << and its kin compare only x, and <<| only y. */
 static bool
-looks_at(StrategyNumber strategy, int dimension)
+compares(StrategyNumber strategy, int dimension)
 {
 	if (strategy >= RTOverBelowStrategyNumber)
 		return dimension == 1;
@@ -96,12 +100,27 @@ span_of_points(Side lower, Side upper)
 	return bvt_real_span(from, to);
 }
 
-static BvtVerdict
-leave_to_operator(const BvtClause *clause, const BvtRow *row)
+void
+bvt_gis_confine(BvtClause *clause, StrategyNumber strategy, float lo, float hi, int lower_axis,
+                int upper_axis)
 {
-	return BVT_MAYBE;
+	Side lower = ANY_SIDE;
+	Side upper = ANY_SIDE;
+
+	confine_sides(strategy, lo, hi, &lower, &upper);
+	if (lower_axis != upper_axis)
+	{
+		clause->span[lower_axis] = bvt_real_span(lower.from, lower.to);
+		clause->span[upper_axis] = bvt_real_span(upper.from, upper.to);
+		bvt_order_spans(&clause->span[lower_axis], &clause->span[upper_axis]);
+	}
+	else if (lower.from > lower.to || upper.from > upper.to)
+		clause->span[lower_axis] = BVT_NO_SPAN;
+	else
+		clause->span[lower_axis] = span_of_points(lower, upper);
 }
 
+/* Leaves a geography with lacks_z to the operator. */
 static BvtVerdict
 test_for_z(const BvtClause *clause, const BvtRow *row)
 {
@@ -109,36 +128,25 @@ test_for_z(const BvtClause *clause, const BvtRow *row)
 	                                                                              : BVT_YES;
 }
 
-/* Without a box, for all rows that have one. */
-static void
-add_window(BvtCondition *condition, const BvtGisValue *box)
+/* If `box` is null, the window holds every row that has a box. */
+static BvtClause *
+add_window(BvtCondition *condition, StrategyNumber strategy, const BvtGisValue *box)
 {
 	const BvtColumn *column = condition->column;
 	BvtClause *clause = bvt_add_clause(condition);
 	int dimensions = bvt_gis_dimensions(column);
 
 	for (int i = 0; i < dimensions; i++)
-	{
-		Side lower = ANY_SIDE;
-		Side upper = ANY_SIDE;
-
-		if (box != NULL && looks_at(condition->strategy, i) && !(i == 2 && box->lacks_z))
-			confine_sides(condition->strategy, box->lo[i], box->hi[i], &lower, &upper);
-		if (!bvt_gis_has_points(column))
-		{
-			clause->span[i] = bvt_real_span(lower.from, lower.to);
-			clause->span[dimensions + i] = bvt_real_span(upper.from, upper.to);
-			bvt_order_spans(&clause->span[i], &clause->span[dimensions + i]);
-		}
-		else if (lower.from > lower.to || upper.from > upper.to)
-			clause->span[i] = BVT_NO_SPAN;
+		if (box != NULL && compares(strategy, i) && !(i == 2 && box->lacks_z))
+			bvt_gis_confine(clause, strategy, box->lo[i], box->hi[i], i,
+			                i + bvt_gis_to_upper(column));
 		else
-			clause->span[i] = span_of_points(lower, upper);
-	}
+			bvt_gis_confine(clause, InvalidStrategy, 0, 0, i, i + bvt_gis_to_upper(column));
 	if (box != NULL && box->lacks_z)
-		clause->test = leave_to_operator;
+		clause->test = bvt_leave_to_operator;
 	else if (dimensions == BVT_GLOBE_DIMENSIONS && !bvt_gis_has_points(column))
 		clause->test = test_for_z;
+	return clause;
 }
 
 static void
@@ -151,8 +159,9 @@ add_empty_rows(BvtCondition *condition)
 }
 
 /*
- * Three operators can hold with EMPTY on a side, and releases of PostGIS differ on
- * when.  What lies on the other side matters only in whether it is EMPTY too.
+ * ~=, ~ and @ can be true when an operand is EMPTY, and releases of PostGIS differ on when.  The
+ * other operand then matters only in whether it is EMPTY too.  So we ask the operator about one
+ * point, which stands for all rows: an EMPTY one if `point` is null.
  */
 static bool
 holds_for_any(const BvtCondition *condition, const double *point, Datum argument)
@@ -174,13 +183,19 @@ bvt_gis_add_clauses(BvtCondition *condition, Datum argument)
 	condition->admits_odd = true;
 	if (other.kind == BVT_GIS_ODD)
 	{
-		bvt_add_clause(condition)->test = leave_to_operator;
+		bvt_add_clause(condition)->test = bvt_leave_to_operator;
 		return;
 	}
-	if (other.kind == BVT_GIS_BOXED)
-		add_window(condition, &other);
+	if (other.kind == BVT_GIS_BOXED && condition->strategy == BVT_GIS_OVERLAPS_SHAPE_STRATEGY)
+		bvt_gis_prune_by_shape(add_window(condition, RTOverlapStrategyNumber, &other), argument,
+		                       &other);
+	else if (other.kind == BVT_GIS_BOXED && condition->strategy == BVT_GIS_WITHIN_SHAPE_STRATEGY)
+		bvt_gis_prune_by_shape(add_window(condition, RTContainedByStrategyNumber, &other), argument,
+		                       &other);
+	else if (other.kind == BVT_GIS_BOXED)
+		add_window(condition, condition->strategy, &other);
 	else if (holds_for_any(condition, (const double[]){0, 0}, argument))
-		add_window(condition, NULL);
+		add_window(condition, condition->strategy, NULL);
 	if (holds_for_any(condition, NULL, argument))
 		add_empty_rows(condition);
 }
