@@ -258,3 +258,55 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION bvtree_replace_gist(regclass)
     IS 'statements that replace GiST and SP-GiST indexes with bvtree indexes';
+
+-- What the planner puts in the conditions that it derives
+
+CREATE FUNCTION bvtree_relaxed(anyelement, record) RETURNS bool
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION bvtree_relaxed(anyelement, record) IS 'implementation of <@? operator';
+
+CREATE FUNCTION bvtree_relaxed_selectivity(internal, oid, internal, int4) RETURNS float8
+    AS 'MODULE_PATHNAME' LANGUAGE C STRICT STABLE PARALLEL SAFE;
+COMMENT ON FUNCTION bvtree_relaxed_selectivity(internal, oid, internal, int4)
+    IS 'restriction selectivity of <@? operator';
+
+CREATE OPERATOR <@? (LEFTARG = anyelement, RIGHTARG = record, FUNCTION = bvtree_relaxed,
+                     RESTRICT = bvtree_relaxed_selectivity);
+COMMENT ON OPERATOR <@? (anyelement, record)
+    IS 'lets an index keep to a condition that may be waived or admit nulls; only for the planner';
+
+DO $$
+DECLARE
+    name text;
+BEGIN
+    FOREACH name IN ARRAY '{bool, int2, int4, int8, oid, float4, float8, numeric, money, date, time, timetz,
+                            timestamp, timestamptz, interval, uuid, macaddr, macaddr8, inet, enum, text,
+                            bpchar, bytea, bit, varbit, point, box, polygon, circle, int4range, int8range,
+                            numrange, daterange, tsrange, tstzrange, range, multirange}'::text[] LOOP
+        EXECUTE pg_catalog.format('ALTER OPERATOR FAMILY %s_ops USING bvtree ADD
+            OPERATOR 39 <@? (anyelement, record)', name);
+    END LOOP;
+END $$;
+
+ALTER OPERATOR FAMILY bpchar_ops USING bvtree ADD
+    OPERATOR 21 ~<~ (bpchar, bpchar), OPERATOR 22 ~<=~ (bpchar, bpchar),
+    OPERATOR 24 ~>=~ (bpchar, bpchar), OPERATOR 25 ~>~ (bpchar, bpchar);
+
+CREATE FUNCTION bvtree_like_prefix(pattern text) RETURNS text
+    AS 'MODULE_PATHNAME' LANGUAGE C STRICT IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION bvtree_like_prefix(text) IS 'fixed start of a LIKE pattern; only for the planner';
+
+CREATE FUNCTION bvtree_truncation_bound(bound anyelement, unit text, is_upper bool, is_strict bool)
+    RETURNS timestamp AS 'MODULE_PATHNAME' LANGUAGE C STRICT IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION bvtree_truncation_bound(anyelement, text, bool, bool)
+    IS 'bound on a timestamp from one on its truncation; only for the planner';
+
+CREATE FUNCTION bvtree_local_bound(bound anyelement, zone text, is_upper bool)
+    RETURNS timestamp AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL SAFE;
+COMMENT ON FUNCTION bvtree_local_bound(anyelement, text, bool)
+    IS 'bound on a local time from one on its instant; only for the planner';
+
+CREATE FUNCTION bvtree_instant_bound(bound anyelement, zone text, is_upper bool)
+    RETURNS timestamptz AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL SAFE;
+COMMENT ON FUNCTION bvtree_instant_bound(anyelement, text, bool)
+    IS 'bound on an instant from one on its local time; only for the planner';

@@ -114,7 +114,9 @@ selectivity_of(PlannerInfo *root, RelOptInfo *relation, const BvtImplication *im
 		IndexOptInfo *index = lfirst(cell);
 
 		for (int i = 0; i < index->nkeycolumns && index->indpred == NIL; i++)
-			if (match_index_to_operand(get_leftop(implication->implied->clause), i, index))
+			if (match_index_to_operand(get_leftop(implication->implied->clause), i, index) &&
+			    get_op_opfamily_strategy(((OpExpr *) implication->implied->clause)->opno,
+			                             index->opfamily[i]) == BVT_DISTANCE_BOUND_STRATEGY)
 				return share_within_radius(root, index, i, bound);
 	}
 	return -1;

@@ -8,6 +8,7 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 
 #include "pg/cost/cost.h"
 #include "pg/index/compat.h"
@@ -73,6 +74,15 @@ bvt_with_argument_last(PlannerInfo *root, RelOptInfo *relation, Node *expression
 		return NULL;
 	return (OpExpr *) make_opclause(commutator, call->opresulttype, false, lsecond(call->args),
 	                                linitial(call->args), call->opcollid, call->inputcollid);
+}
+
+int
+bvt_btree_strategy(const OpExpr *comparison)
+{
+	Oid type = exprType(linitial(comparison->args));
+
+	return get_op_opfamily_strategy(comparison->opno,
+	                                lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY)->btree_opf);
 }
 
 static bool

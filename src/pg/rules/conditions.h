@@ -18,6 +18,9 @@ extern Expr *bvt_make_condition(RelOptInfo *relation, Node *column, StrategyNumb
 /* The operator's call with an argument on the right, commuted if need be.  Null if it has none. */
 extern OpExpr *bvt_with_argument_last(PlannerInfo *root, RelOptInfo *relation, Node *expression);
 
+/* Its strategy in the default B-tree family of its left operand's type, or InvalidStrategy. */
+extern int bvt_btree_strategy(const OpExpr *comparison);
+
 /* Has the user the right to call all of the expression's functions? */
 extern bool bvt_may_execute(PlannerInfo *root, Node *expression);
 

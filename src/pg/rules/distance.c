@@ -8,6 +8,7 @@
 
 #include "pg/rules/conditions.h"
 #include "pg/rules/distance.h"
+#include "pg/rules/expressions.h"
 #include "pg/scan/common_operators.h"
 
 OpExpr *
@@ -29,7 +30,7 @@ bvt_bound_on_distance(PlannerInfo *root, RelOptInfo *relation, OpExpr *compariso
 {
 	OpExpr *distance = bvt_as_distance(root, relation, linitial(comparison->args));
 	Expr *radius = lsecond(comparison->args);
-	RowExpr *bound = makeNode(RowExpr);
+	Expr *bound;
 	Node *column;
 	Expr *condition;
 
@@ -51,21 +52,14 @@ bvt_bound_on_distance(PlannerInfo *root, RelOptInfo *relation, OpExpr *compariso
 			return NIL;
 	}
 
-	bound->args = list_make3(makeConst(REGOPERATOROID, -1, InvalidOid, sizeof(Oid),
-	                                   ObjectIdGetDatum(distance->opno), false, true),
-	                         lsecond(distance->args), radius);
-	bound->colnames =
-		list_make3(makeString("distance"), makeString("origin"), makeString("radius"));
-	bound->row_typeid = RECORDOID;
-	bound->row_format = COERCE_EXPLICIT_CALL;
-	bound->location = -1;
+	bound = bvt_make_row(distance->opno, list_make2(lsecond(distance->args), radius));
 
 	/* Another extension's type has an operator of its own, so as not to need our latest version. */
 	column = linitial(distance->args);
 	condition = bvt_make_condition(relation, column, BVT_DISTANCE_BOUND_STRATEGY, ANYELEMENTOID,
-	                               RECORDOID, (Expr *) bound);
+	                               RECORDOID, bound);
 	if (condition == NULL)
 		condition = bvt_make_condition(relation, column, BVT_DISTANCE_BOUND_STRATEGY,
-		                               exprType(column), RECORDOID, (Expr *) bound);
+		                               exprType(column), RECORDOID, bound);
 	return condition != NULL ? list_make1(condition) : NIL;
 }

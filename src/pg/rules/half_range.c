@@ -16,6 +16,7 @@
 #include "utils/typcache.h"
 
 #include "pg/rules/conditions.h"
+#include "pg/rules/expressions.h"
 #include "pg/rules/half_range.h"
 #include "pg/scan/common_operators.h"
 
@@ -98,18 +99,11 @@ compare_with_limit(Expr *value, int16 strategy, Oid type, int64 limit)
 static Expr *
 within_limits(Expr *value, Expr *bound, const Limits *limits)
 {
-	CaseExpr *choice = makeNode(CaseExpr);
-	CaseWhen *when = makeNode(CaseWhen);
-
-	when->expr = make_andclause(list_make2(
+	Expr *is_within = make_andclause(list_make2(
 		compare_with_limit(value, BTGreaterEqualStrategyNumber, limits->type, limits->least),
 		compare_with_limit(value, BTLessEqualStrategyNumber, limits->type, limits->greatest)));
-	when->result = bound;
-	when->location = choice->location = -1;
-	choice->casetype = limits->type;
-	choice->args = list_make1(when);
-	choice->defresult = (Expr *) makeNullConst(limits->type, -1, InvalidOid);
-	return (Expr *) choice;
+
+	return bvt_make_case(is_within, bound, (Expr *) makeNullConst(limits->type, -1, InvalidOid));
 }
 
 /* A canonical function of the user's own might raise any error. */

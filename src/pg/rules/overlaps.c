@@ -7,6 +7,7 @@
 #include "utils/lsyscache.h"
 
 #include "pg/rules/conditions.h"
+#include "pg/rules/expressions.h"
 #include "pg/rules/overlaps.h"
 
 /* The comparisons between these types are defined by these casts. */
@@ -31,17 +32,6 @@ make_extreme(PlannerInfo *root, MinMaxOp which, Oid type, List *arguments)
 	extreme->args = arguments;
 	extreme->location = -1;
 	return bvt_fold_constants(root, (Expr *) extreme);
-}
-
-static Expr *
-make_null_test(Node *column)
-{
-	NullTest *test = makeNode(NullTest);
-
-	test->arg = copyObject((Expr *) column);
-	test->nulltesttype = IS_NULL;
-	test->location = -1;
-	return (Expr *) test;
 }
 
 /* Either period may have its ends the wrong way round, or be a point with one of them null. */
@@ -75,8 +65,8 @@ columns_overlap(PlannerInfo *root, RelOptInfo *relation, List *columns, List *pe
 	for (int i = 0; i < 2; i++)
 	{
 		cases = lappend(cases, make_andclause(list_make2(early[i], late[1 - i])));
-		cases = lappend(cases,
-		                make_andclause(list_make3(early[i], late[i], make_null_test(ends[1 - i]))));
+		cases = lappend(
+			cases, make_andclause(list_make3(early[i], late[i], bvt_make_null_test(ends[1 - i]))));
 	}
 	return list_make1(make_orclause(cases));
 }

@@ -2,36 +2,131 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
+#include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
+#include "utils/array.h"
+#include "utils/lsyscache.h"
 
 #include "pg/rules/conditions.h"
 #include "pg/rules/distance.h"
+#include "pg/rules/expressions.h"
+#include "pg/rules/open_period.h"
+#include "pg/rules/optional.h"
 #include "pg/rules/overlaps.h"
 #include "pg/rules/postgis_3d.h"
+#include "pg/rules/prefix.h"
 #include "pg/rules/range_bound.h"
 #include "pg/rules/rules.h"
+#include "pg/rules/truncated_time.h"
 
+/* Each element of a list becomes an arm of an OR, with an index scan of its own. */
+#define MAX_LIST_LENGTH 100
+
+/* The rules for "function(...) OPERATOR argument".  At most one of them knows any function. */
+static List *(*const function_rules[])(PlannerInfo *, RelOptInfo *, OpExpr *) = {
+	bvt_bound_of_range,
+	bvt_truncated_time,
+	bvt_range_of_columns,
+};
+
+/* Most clauses compare a bare column, and are passed over after this test. */
 static bool
-is_call(Node *expression)
+is_computed(Node *operand)
 {
-	return is_opclause(expression) || is_funcclause(expression);
+	operand = bvt_without_relabeling(operand);
+	return is_opclause(operand) || is_funcclause(operand) || IsA(operand, CoalesceExpr);
 }
 
 static List *
-implied_by_comparison(PlannerInfo *root, RelOptInfo *relation, OpExpr *clause)
+implied_by_operator(PlannerInfo *root, RelOptInfo *relation, OpExpr *clause)
 {
+	List *conditions = NIL;
 	OpExpr *comparison;
+	Node *operand;
 
-	if (list_length(clause->args) != 2 ||
-	    (!is_call(linitial(clause->args)) && !is_call(lsecond(clause->args))))
+	if (list_length(clause->args) != 2)
+		return NIL;
+	set_opfuncid(clause);
+	if (bvt_matches_pattern(clause->opfuncid))
+		return bvt_prefix_of_pattern(root, relation, clause->opfuncid, clause->args,
+		                             clause->inputcollid);
+	if (!is_computed(linitial(clause->args)) && !is_computed(lsecond(clause->args)))
 		return NIL;
 	comparison = bvt_with_argument_last(root, relation, (Node *) clause);
 	if (comparison == NULL)
 		return NIL;
-	return is_funcclause(linitial(comparison->args))
-	           ? bvt_bound_of_range(root, relation, comparison)
-	           : bvt_bound_on_distance(root, relation, comparison);
+
+	operand = linitial(comparison->args);
+	if (IsA(bvt_without_relabeling(operand), CoalesceExpr))
+		return bvt_coalesced_column(root, relation, comparison);
+	for (size_t i = 0; i < lengthof(function_rules) && is_funcclause(operand) && conditions == NIL;
+	     i++)
+		conditions = function_rules[i](root, relation, comparison);
+	return conditions != NIL ? conditions : bvt_bound_on_distance(root, relation, comparison);
+}
+
+static List *
+implied_by_function(PlannerInfo *root, RelOptInfo *relation, FuncExpr *call)
+{
+	if (bvt_matches_pattern(call->funcid))
+		return bvt_prefix_of_pattern(root, relation, call->funcid, call->args, call->inputcollid);
+	return list_concat(bvt_periods_overlap(root, relation, call),
+	                   bvt_near_in_3d(root, relation, call));
+}
+
+/* The elements of a list that is written out, or NIL. */
+static List *
+elements_of(Node *list)
+{
+	List *elements = NIL;
+	ArrayIterator iterator;
+	ArrayType *array;
+	Datum value;
+	bool isnull;
+	int16 length;
+	bool by_value;
+
+	if (IsA(list, ArrayExpr) && !((ArrayExpr *) list)->multidims)
+		return ((ArrayExpr *) list)->elements;
+	if (!IsA(list, Const) || ((Const *) list)->constisnull)
+		return NIL;
+	array = DatumGetArrayTypeP(((Const *) list)->constvalue);
+	get_typlenbyval(ARR_ELEMTYPE(array), &length, &by_value);
+	iterator = array_create_iterator(array, 0, NULL);
+	while (list_length(elements) <= MAX_LIST_LENGTH && array_iterate(iterator, &value, &isnull))
+		elements = lappend(elements, makeConst(ARR_ELEMTYPE(array), -1, exprCollation(list), length,
+		                                       value, isnull, by_value));
+	return elements;
+}
+
+/* "operand IN (a, b)" is an OR, each of whose arms must imply something. */
+static List *
+implied_by_list(PlannerInfo *root, RelOptInfo *relation, ScalarArrayOpExpr *clause)
+{
+	Expr *operand = linitial(clause->args);
+	List *arms = NIL;
+	List *elements;
+	ListCell *cell;
+
+	if (!clause->useOr || !(is_computed((Node *) operand) || bvt_matches_pattern(clause->opfuncid)))
+		return NIL;
+	elements = elements_of(lsecond(clause->args));
+	if (elements == NIL || list_length(elements) > MAX_LIST_LENGTH)
+		return NIL;
+	foreach (cell, elements)
+	{
+		List *implied =
+			bvt_implied_by(root, relation,
+		                   make_opclause(clause->opno, BOOLOID, false, operand, lfirst(cell),
+		                                 InvalidOid, clause->inputcollid));
+		Expr *arm = make_ands_explicit(implied);
+
+		if (implied == NIL || list_length(elements) == 1)
+			return implied;
+		arms = is_orclause(arm) ? list_concat(arms, ((BoolExpr *) arm)->args) : lappend(arms, arm);
+	}
+	return list_make1(make_orclause(arms));
 }
 
 /*
@@ -77,11 +172,23 @@ implied_by_flag(RelOptInfo *relation, Expr *clause)
 static List *
 apply_rules(PlannerInfo *root, RelOptInfo *relation, Expr *clause)
 {
+	BvtOptionalFilter optional;
+
+	check_stack_depth();
+	if (bvt_read_optional_filter(root, relation, clause, &optional))
+	{
+		List *implied = bvt_implied_by(root, relation, optional.filter);
+
+		implied = bvt_implied_by_optional(root, relation, &optional, implied);
+		if (implied != NIL)
+			return implied;
+	}
 	if (is_opclause(clause))
-		return implied_by_comparison(root, relation, (OpExpr *) clause);
+		return implied_by_operator(root, relation, (OpExpr *) clause);
 	if (is_funcclause(clause))
-		return list_concat(bvt_periods_overlap(root, relation, (FuncExpr *) clause),
-		                   bvt_near_in_3d(root, relation, (FuncExpr *) clause));
+		return implied_by_function(root, relation, (FuncExpr *) clause);
+	if (IsA(clause, ScalarArrayOpExpr))
+		return implied_by_list(root, relation, (ScalarArrayOpExpr *) clause);
 	if (is_andclause(clause) || is_orclause(clause))
 		return implied_by_boolean(root, relation, (BoolExpr *) clause);
 	return implied_by_flag(relation, clause);

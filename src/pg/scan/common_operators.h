@@ -14,11 +14,24 @@
 /* For a type with distances: value <@= ROW(distance operator, origin, radius). */
 #define BVT_DISTANCE_BOUND_STRATEGY 63
 
+/* For any type: value <@? ROW(operator, argument, is_array, or_null). */
+#define BVT_RELAXED_STRATEGY 39
+
+enum
+{
+	BVT_RELAXED_OPERATOR,
+	BVT_RELAXED_ARGUMENT,
+	BVT_RELAXED_IS_ARRAY,
+	BVT_RELAXED_OR_NULL,
+	BVT_RELAXED_FIELDS
+};
+
 /* Those that a type can serve, by BVT_STRATEGY(). */
 static inline uint64
 bvt_common_strategies(const BvtType *type)
 {
-	return (type->has_comparisons
+	return BVT_STRATEGY(BVT_RELAXED_STRATEGY) |
+	       (type->has_comparisons
 	            ? BVT_STRATEGY(BVT_IN_RANGE_STRATEGY) | BVT_STRATEGY(BVT_IN_MULTIRANGE_STRATEGY)
 	            : 0) |
 	       (type->orderings != 0 && !OidIsValid(type->distance_type)
@@ -31,6 +44,10 @@ extern void bvt_add_in_range_clauses(const BvtIndex *index, BvtCondition *condit
                                      Datum argument);
 extern void bvt_add_distance_bound_clauses(const BvtIndex *index, BvtCondition *condition,
                                            Datum argument);
+
+/* Gives the key that a relaxed one holds.  Fails if it is waived, or is none for this column. */
+extern bool bvt_read_relaxed_key(const BvtIndex *index, const ScanKeyData *key, ScanKey inner,
+                                 bool *or_null);
 
 /* Are the range type's bounds in the usual order of this type, under this collation? */
 extern bool bvt_range_has_order(const TypeCacheEntry *range, Oid type, Oid collation);

@@ -294,6 +294,37 @@ add_operator(const BvtIndex *index, ScanKey key, BvtFilter *filter)
 		filter->window.touches = filter_touches;
 }
 
+static void
+keep_only_nulls(const BvtColumn *column, BvtFilter *filter)
+{
+	filter->window.flags &= ~bvt_column_flags(column, BVT_ODD_FLAG(0));
+	for (int axis = 0; axis < column->axes; axis++)
+		filter->window.axis[column->axis + axis].hull = BVT_NO_SPAN;
+}
+
+static void
+add_relaxed(const BvtIndex *index, ScanKey key, BvtFilter *filter)
+{
+	const BvtColumn *column = &index->columns[key->sk_attno - 1];
+	uint64 nulls = filter->window.flags & bvt_column_flags(column, BVT_NULL_FLAG(0));
+	bool was_empty = filter->is_empty;
+	ScanKeyData inner;
+	bool or_null;
+
+	if (!bvt_read_relaxed_key(index, key, &inner, &or_null))
+		return;
+	if (inner.sk_flags & SK_ISNULL)
+		filter->is_empty = true;
+	else
+		add_operator(index, &inner, filter);
+	if (!or_null || was_empty)
+		return;
+	if (filter->is_empty)
+		keep_only_nulls(column, filter);
+	filter->is_empty = false;
+	filter->window.flags |= nulls;
+}
+
 void
 bvt_make_filter(const BvtIndex *index, ScanKey keys, int nkeys, BvtFilter *filter)
 {
@@ -312,15 +343,13 @@ bvt_make_filter(const BvtIndex *index, ScanKey keys, int nkeys, BvtFilter *filte
 		const BvtColumn *column = &index->columns[key->sk_attno - 1];
 
 		if (key->sk_flags & SK_SEARCHNULL)
-		{
-			filter->window.flags &= ~bvt_column_flags(column, BVT_ODD_FLAG(0));
-			for (int axis = 0; axis < column->axes; axis++)
-				filter->window.axis[column->axis + axis].hull = BVT_NO_SPAN;
-		}
+			keep_only_nulls(column, filter);
 		else if (key->sk_flags & SK_SEARCHNOTNULL)
 			filter->window.flags &= ~bvt_column_flags(column, BVT_NULL_FLAG(0));
+		else if (key->sk_strategy == BVT_RELAXED_STRATEGY)
+			add_relaxed(index, key, filter);
 		else if (key->sk_flags & SK_ISNULL)
-			filter->is_empty = true; /* all the operators are strict */
+			filter->is_empty = true; /* the other operators are strict */
 		else
 			add_operator(index, key, filter);
 	}

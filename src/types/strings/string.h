@@ -7,6 +7,9 @@
 /* The bytes of a string that its coordinates can hold. */
 #define BVT_SHORT_STRING 16
 
+/* ~<~ and its like compare bytes.  Their strategies are so much above those of < and its like. */
+#define BVT_PATTERN_OFFSET 20
+
 /* A value as it is compared.  Strings are in the order of their bytes, and then of their lengths.
  */
 typedef struct BvtString

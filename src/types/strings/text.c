@@ -12,13 +12,10 @@
 
 #include "types/strings/string.h"
 
-/* ~<~ and its like compare bytes.  Their strategies are so much above those of < and its like. */
-#define PATTERN_OFFSET 20
-
 #define PATTERN_CONDITIONS                                                                         \
 	((BVT_STRATEGY(BTLessStrategyNumber) | BVT_STRATEGY(BTLessEqualStrategyNumber) |               \
 	  BVT_STRATEGY(BTGreaterEqualStrategyNumber) | BVT_STRATEGY(BTGreaterStrategyNumber))          \
-	 << PATTERN_OFFSET)
+	 << BVT_PATTERN_OFFSET)
 
 static BvtString
 string_of(const BvtColumn *column, Datum value)
@@ -81,7 +78,7 @@ prunes(const BvtColumn *column, StrategyNumber strategy)
 	if (strategy == BTEqualStrategyNumber || strategy == BVT_NOT_EQUAL_STRATEGY ||
 	    strategy == RTPrefixStrategyNumber)
 		return is_deterministic(column->collation);
-	return strategy > PATTERN_OFFSET || bvt_is_bytewise(column->collation);
+	return strategy > BVT_PATTERN_OFFSET || bvt_is_bytewise(column->collation);
 }
 
 static BvtVerdict
@@ -110,7 +107,7 @@ add_clauses(BvtCondition *condition, Datum argument)
 	else if (strategy == RTPrefixStrategyNumber)
 		bvt_add_string_prefix(condition, other);
 	else
-		bvt_add_string_comparison(condition, strategy % PATTERN_OFFSET, other);
+		bvt_add_string_comparison(condition, strategy % BVT_PATTERN_OFFSET, other);
 }
 
 #define TEXT_TYPE                                                                                  \
@@ -122,7 +119,8 @@ const BvtType bvt_text_type = {
 	.input = TEXTOID,
 	BVT_COMPARISONS_AND(PATTERN_CONDITIONS | BVT_STRATEGY(RTPrefixStrategyNumber)),
 };
-static const BvtType bpchar_type = {TEXT_TYPE, .input = BPCHAROID, BVT_ONLY_COMPARISONS};
+static const BvtType bpchar_type = {TEXT_TYPE, .input = BPCHAROID,
+                                    BVT_COMPARISONS_AND(PATTERN_CONDITIONS)};
 
 BVT_TYPE_FUNCTION(bvtree_text_type, bvt_text_type);
 BVT_TYPE_FUNCTION(bvtree_bpchar_type, bpchar_type);
