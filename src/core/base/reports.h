@@ -40,8 +40,10 @@ typedef struct BvtEstimate
 	double leaves;     /* that a search of the window reads */
 	BvtRowCount count; /* in the window; killed rows are left out, other dead ones are not */
 
-	/* How many matches the sample held, and the least and the greatest of their TIDs. */
+	/* The matches that were seen, the leaves that held them, and their least and greatest TID. */
+	bool read_all_leaves;
 	double matches_seen;
+	double leaves_with_matches;
 	uint64_t first_tid;
 	uint64_t last_tid;
 } BvtEstimate;

@@ -23,8 +23,8 @@ constexpr double kLeastError = 0.2;
 constexpr double kErrors = 2.5;
 constexpr double kFirmError = 0.6;
 
-// A sample that should hold this many matches holds none only one time in twenty.
-constexpr double kMissedMatches = 3;
+// A sample that should hold this many of something holds none only one time in twenty.
+constexpr double kMissed = 3;
 
 // The window's spans on an axis that meet `whole`.
 std::span<const Span>
@@ -75,6 +75,7 @@ Estimator::estimate(const Window &window, TreeSize size, bool reads_leaves)
 	walk_.start(window);
 	rows_.reset(tree_.layout().row_layout);
 	reads_leaves_ = reads_leaves;
+	leaves_read_ = 0;
 	answer_ = {.height = 1, .all_leaves = 1, .first_tid = UINT64_MAX};
 
 	Visit first;
@@ -89,6 +90,7 @@ Estimator::estimate(const Window &window, TreeSize size, bool reads_leaves)
 		found = reads_leaves_ ? in_leaf(*page) : Tally::guess(size.rows, 1);
 	answer_.leaves = found.leaves;
 	answer_.count = interval_of(found);
+	answer_.read_all_leaves = leaves_read_ >= found.leaves;
 	return answer_;
 }
 
@@ -113,8 +115,7 @@ Estimator::suppose_size(const Directory &root, TreeSize size)
 	leaf_rows_ = size.rows / answer_.all_leaves;
 }
 
-// Matches may all lie in the pages that were not read.  So the upper end is never below
-// what the boxes of those suggest.
+// Matches come in clusters, so the sample may have missed some leaves that are full of them.
 BvtRowCount
 Estimator::interval_of(const Tally &tally) const
 {
@@ -122,12 +123,12 @@ Estimator::interval_of(const Tally &tally) const
 		return {tally.rows, 0, HUGE_VAL, false};
 	const double error = tally.rows > 0 ? std::sqrt(tally.variance) / tally.rows : 0;
 	const double factor = error > 0 ? std::exp(kErrors * error) : 1;
-	const double missed = kMissedMatches * (tally.weight - 1);
+	const double unread = std::max(0.0, tally.leaves - leaves_read_) * leaf_rows_;
+	const double unsure = tally.overlooked + unread * std::min(1.0, kMissed / (leaves_read_ + 1));
 	return {.rows = tally.rows,
 	        .low = tally.rows / factor,
-	        .high = std::max(tally.rows * factor + missed, tally.unread),
-	        .is_firm =
-	            tally.rows > 0 ? error < kFirmError : tally.weight == 1 && tally.unread == 0};
+	        .high = tally.rows * factor + unsure,
+	        .is_firm = tally.rows > 0 ? error < kFirmError : unsure == 0};
 }
 
 // What a child would hold, were this share of its box in the window, and its rows spread evenly.
@@ -191,17 +192,13 @@ Estimator::sample_of(std::span<const Child> children, size_t taken, size_t sampl
 		const double chance = std::min(step, child.share + extra);
 		position += chance;
 		if (position < step)
-		{
-			sum.unread += guess_at(child).unread;
 			continue;
-		}
 		position -= step;
 		const Tally one = read(child, sample_below);
 		const double times = step / chance;
 		sum.rows += one.rows * times;
 		sum.leaves += one.leaves * times;
-		sum.unread += one.unread;
-		sum.weight = std::max(sum.weight, one.weight * times);
+		sum.overlooked += one.overlooked * times;
 		sum.variance += square(times) * one.variance + times * (times - 1) * one.rows;
 		squares += square(one.rows * times);
 		drawn++;
@@ -247,13 +244,15 @@ Estimator::in_leaf(const Page &page)
 		const double times = static_cast<double>(count) / static_cast<double>(taken);
 		const double rejected = 1 - tally.rows / static_cast<double>(taken);
 		tally.variance = times * (times - 1) * tally.rows * rejected;
-		tally.weight = 1 + (times - 1) * rejected;
+		tally.overlooked = kMissed * (times - 1) * rejected;
 		tally.rows *= times;
 	}
 
 	rows_.clear();
 	leaf.read_tail(walk_.window(), rows_);
 	tally.rows += count_matches();
+	answer_.leaves_with_matches += tally.rows > 0 ? 1 : 0;
+	leaves_read_++;
 	return tally;
 }
 

@@ -33,22 +33,17 @@ private:
 	{
 		double rows = 0;
 		double leaves = 0;
-		double variance = 0; // of `rows`
-		double weight = 1;   // the most rows that one row of the sample stands for
-		double unread = 0;   // how many the boxes of the pages that were not read suggest
+		double variance = 0;   // of `rows`
+		double overlooked = 0; // at most, among the rows of leaves that were not tested in full
 
-		static Tally guess(double rows, double leaves)
-		{
-			return {rows, leaves, rows * rows, 1, rows};
-		}
+		static Tally guess(double rows, double leaves) { return {rows, leaves, rows * rows}; }
 
 		void add(const Tally &other)
 		{
 			rows += other.rows;
 			leaves += other.leaves;
 			variance += other.variance;
-			weight = std::max(weight, other.weight);
-			unread += other.unread;
+			overlooked += other.overlooked;
 		}
 	};
 
@@ -75,6 +70,7 @@ private:
 	RowSet rows_;
 	double fan_out_ = 1; // below the root
 	double leaf_rows_ = 0;
+	double leaves_read_ = 0;
 	BvtEstimate answer_{};
 };
 

@@ -12,6 +12,7 @@
 #include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
+#include "utils/spccache.h"
 
 #include "pg/cost/correlation.h"
 #include "pg/cost/terms.h"
@@ -43,15 +44,23 @@ bvt_column_correlation(PlannerInfo *root, IndexOptInfo *index, int column)
 }
 
 /*
- * The correlation at which cost_index() charges for a share of the table's pages.  It charges for
- * a page a row at 0, for next to nothing at 1, and goes by the square in between.
+ * The correlation at which cost_index() charges for reading a share of the table through.  It
+ * charges for a random page a row at 0, for next to nothing at 1, and goes by the square in
+ * between.
  */
 static double
 correlation_of_stretch(RelOptInfo *table, double share, double rows)
 {
 	double pages = Max(1, table->pages);
+	double random_cost;
+	double sequential_cost;
+	double scattered;
+	double confined;
 
-	return sqrt(1 - Min(1.0, share * pages / Min(rows, pages)));
+	get_tablespace_page_costs(table->reltablespace, &random_cost, &sequential_cost);
+	scattered = Min(rows, pages) * random_cost;
+	confined = share * pages * sequential_cost;
+	return confined < scattered ? sqrt(1 - confined / scattered) : 0;
 }
 
 /* If all the columns that are asked about follow the table's order, the rows fill their stretch. */

@@ -29,7 +29,10 @@
 #define SLOW_TEST_COST 20
 
 /* For each row of a plain scan that lies on another heap page: to find that in a buffer. */
-#define PAGE_JUMP_COST 20
+#define PAGE_JUMP_COST 30
+
+/* For fetching a row from a heap page that is in a buffer. */
+#define CACHED_ROW_COST 20
 
 /* For each row of an index-only scan: a second look at the visibility map, and for each column. */
 #define INDEX_ONLY_COST 4
@@ -78,6 +81,23 @@ row_cost(IndexPath *path, const BvtScanEstimate *estimate, BvtHeapOrder order)
 	return cpu_index_tuple_cost + operators * cpu_operator_cost;
 }
 
+/*
+ * The server takes most windows to be small, and so scans GiST for them.  Were our true count
+ * charged a random read for each row, it would turn to plans that do many times the work in the
+ * table's order.  So it is told of the rows that it expects, and we charge for the rest as cached.
+ */
+static Cost
+unexpected_rows_cost(IndexPath *path, const BvtScanEstimate *estimate)
+{
+	RelOptInfo *table = path->indexinfo->rel;
+	bool is_index_only = path->indexinfo->amhasgettuple && path->path.pathtype == T_IndexOnlyScan;
+	double from_heap = is_index_only ? 1 - table->allvisfrac : 1;
+
+	return (estimate->rows - estimate->expected_rows) *
+	       (cpu_tuple_cost + table->baserestrictcost.per_tuple +
+	        from_heap * CACHED_ROW_COST * cpu_operator_cost);
+}
+
 static void
 cost_scan(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_cost,
           Cost *total_cost, Selectivity *selectivity, double *correlation, double *pages)
@@ -93,13 +113,14 @@ cost_scan(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_c
 		(SCAN_START_COST + estimate->height * DESCENT_PAGE_COST) * cpu_operator_cost +
 		index_other_operands_eval_cost(root, get_quals_from_indexclauses(path->indexclauses)) +
 		index_other_operands_eval_cost(root, path->indexorderbys);
-	*total_cost = *startup_cost + of_leaves + rows * row_cost(path, estimate, order);
+	*total_cost = *startup_cost + of_leaves + rows * row_cost(path, estimate, order) +
+	              unexpected_rows_cost(path, estimate);
 	if (estimate->ordered_axes > 2)
 		*startup_cost +=
 			of_leaves *
 			Min(1.0, (pow(NEAR_LEAVES_GROWTH, estimate->ordered_axes - 2) - 1) / leaves);
 
-	*selectivity = Min(1.0, rows / Max(1.0, info->rel->tuples));
+	*selectivity = Min(1.0, clamp_row_est(estimate->expected_rows) / Max(1.0, info->rel->tuples));
 	*correlation = order.correlation;
 
 	/* The planner sizes parallel scans by this, and an ordered scan is not divided. */

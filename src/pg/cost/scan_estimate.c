@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "nodes/nodeFuncs.h"
 #include "utils/selfuncs.h"
 
 #include "pg/cost/estimate_cache.h"
@@ -22,6 +23,9 @@
 
 /* Each arm of an OR is a path.  Beyond so many for one relation, we count and remember no more. */
 #define MAX_ESTIMATES 100
+
+/* For so few rows it is not worth asking what the server expects. */
+#define FEW_ROWS 100
 
 /* One path's estimate in the making. */
 typedef struct Work
@@ -164,6 +168,12 @@ model_leaves(const Work *work, double rows)
 	                        work->info->nkeycolumns);
 }
 
+static bool
+is_flag(Node *operand)
+{
+	return exprType(operand) == BOOLOID;
+}
+
 /*
  * The clauses that the sample may correct.  The statistics are good for comparisons of
  * one column.
@@ -179,7 +189,7 @@ clauses_to_correct(const Work *work)
 	{
 		BvtPathTerm *term = lfirst(cell);
 
-		knows_more |= !term->has_statistics || term->is_derived ||
+		knows_more |= !term->has_statistics || (term->is_derived && !is_flag(term->operand)) ||
 		              term->column != ((BvtPathTerm *) linitial(work->measured))->column;
 		clauses = list_append_unique_ptr(clauses, term->source);
 	}
@@ -208,6 +218,22 @@ cap_by_statistics(const Work *work, BvtRowCount *count)
 		count->rows = Min(count->rows, most);
 		count->low = Min(count->low, most);
 	}
+}
+
+/* Those that the server expects, if they are fewer and the statistics of scalars are not all. */
+static double
+rows_expected(const Work *work, double rows)
+{
+	ListCell *cell;
+
+	foreach (cell, rows > FEW_ROWS ? work->measured : NIL)
+		if (!((BvtPathTerm *) lfirst(cell))->has_statistics)
+		{
+			Selectivity share = bvt_terms_selectivity(work->root, work->info, work->terms);
+
+			return Min(rows, Max(FEW_ROWS, share * work->info->tuples));
+		}
+	return rows;
 }
 
 static void
@@ -249,6 +275,7 @@ work_out(PlannerInfo *root, IndexPath *path, bool may_count, BvtScanEstimate *es
 	if (rest != NIL || is_sampled_elsewhere)
 		estimate->leaves = Min(estimate->leaves, model_leaves(&work, estimate->rows));
 	estimate->rows *= bvt_terms_selectivity(root, info, rest);
+	estimate->expected_rows = rows_expected(&work, estimate->rows);
 
 	estimate->values = info->ncolumns - info->nkeycolumns;
 	for (int i = 0; i < info->nkeycolumns; i++)
@@ -290,7 +317,7 @@ give_way(IndexOptInfo *info, BvtScanEstimate *estimate)
 
 	estimate->height = whole.height;
 	estimate->leaves = whole.leaves;
-	estimate->rows = whole.count.rows;
+	estimate->rows = estimate->expected_rows = whole.count.rows;
 }
 
 const BvtScanEstimate *

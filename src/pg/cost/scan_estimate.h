@@ -10,10 +10,11 @@ typedef struct BvtScanEstimate
 {
 	int height;
 	double leaves;
-	double rows;      /* that the scan unpacks; a condition that cannot prune takes none away */
-	int values;       /* the 64-bit values in each */
-	int slow_tests;   /* conditions that cannot prune, and are tested on each */
-	int ordered_axes; /* of the column that the scan orders by */
+	double rows;          /* that the scan unpacks; a condition that cannot prune takes none away */
+	double expected_rows; /* those of them that the server would expect of a GiST scan */
+	int values;           /* the 64-bit values in each */
+	int slow_tests;       /* conditions that cannot prune, and are tested on each */
+	int ordered_axes;     /* of the column that the scan orders by */
 
 	/*
 	 * The RestrictInfos of which the tree may know more than the statistics, and what it says

@@ -77,7 +77,7 @@ bvt_count_in_tree(BvtPlannerIndex *open, ScanKey keys, int nkeys, int ordered_co
 	MemoryContextSwitchTo(caller);
 	if (!filter.is_empty)
 		return bvt_estimate(open->index->tree, &question, answer);
-	answer->leaves = answer->matches_seen = 0;
+	answer->leaves = 0;
 	answer->count = (BvtRowCount){.is_firm = true};
 	return true;
 }

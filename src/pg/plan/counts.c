@@ -159,6 +159,13 @@ compares_indexed_column(RelOptInfo *relation, Expr *clause)
 	return is_opclause(clause) && bvt_families_of(relation, get_leftop(clause)) != NIL;
 }
 
+/* "flag" or "NOT flag", for which the server has the statistics too. */
+static bool
+is_flag(Expr *clause)
+{
+	return IsA(is_notclause(clause) ? get_notclausearg(clause) : clause, Var);
+}
+
 /* The geometric operators' estimators are constants, and their types have no statistics. */
 static bool
 has_constant_estimator(Expr *clause)
@@ -192,12 +199,12 @@ make_count(RelOptInfo *relation, const BvtScanEstimate *estimate, List *implicat
 	BvtCount *count = palloc(sizeof(BvtCount));
 	ListCell *cell;
 
-	*count = (BvtCount){.clauses = clauses, .sample = estimate->sample};
+	*count = (BvtCount){.clauses = clauses, .index = estimate->index, .sample = estimate->sample};
 	foreach (cell, estimate->counted)
 	{
 		RestrictInfo *source = source_of(lfirst(cell), implications);
 
-		if (source == lfirst(cell))
+		if (source == lfirst(cell) || is_flag(source->clause))
 			count->replaces_guess |= has_constant_estimator(source->clause);
 		else if (compares_indexed_column(relation, source->clause))
 			count->is_upper_bound = true;

@@ -20,6 +20,7 @@
 
 #include "pg/cost/correlation.h"
 #include "pg/cost/cost.h"
+#include "pg/cost/scan_estimate.h"
 #include "pg/plan/counts.h"
 #include "pg/plan/early_exit.h"
 #include "pg/plan/paths.h"
@@ -27,6 +28,7 @@
 /* The work for a row, where one on a random page is 1. */
 #define SEQUENTIAL_WORK 0.2
 #define PHYSICAL_ORDER_WORK 0.35
+#define SORT_WORK 0.25
 
 /* An index whose first column is so well correlated walks the table from one end to the other. */
 #define PHYSICAL_ORDER 0.8
@@ -41,9 +43,12 @@
 /* A filter that passes more than this cannot delay a scan much. */
 #define MOST_ROWS 0.9
 
-/* Of n matches spread evenly, the first lies beyond so many n-ths of the table once in 150 times.
+/* A key column that is so well correlated gives each leaf rows from one part of the table. */
+#define SOME_ORDER 0.3
+
+/* A sample shows that matches are clustered if an even spread would give it less often than this.
  */
-#define UNLIKELY_GAP 5
+#define UNLIKELY 0.01
 
 /* How many of the relation's rows the query is likely to take. */
 static double
@@ -57,23 +62,27 @@ rows_wanted(PlannerInfo *root, RelOptInfo *relation)
 /* The heap rows that a whole scan visits.  A path of any other kind is taken to visit only matches.
  */
 static double
-rows_visited(Path *path)
+rows_visited(PlannerInfo *root, Path *path)
 {
 	Selectivity share;
 	Cost cost;
 
 	if (path->pathtype == T_SeqScan)
 		return path->parent->tuples;
+	if (IsA(path, BitmapHeapPath) && IsA(((BitmapHeapPath *) path)->bitmapqual, IndexPath))
+		path = ((BitmapHeapPath *) path)->bitmapqual;
+	if (IsA(path, IndexPath) && bvt_scans_ours(path))
+		return Max(1.0, bvt_estimate_scan(root, (IndexPath *) path)->rows);
 	if (!IsA(path, IndexPath) && !IsA(path, BitmapHeapPath))
 		return path->rows;
 	cost_bitmap_tree_node(IsA(path, IndexPath) ? path : ((BitmapHeapPath *) path)->bitmapqual,
 	                      &cost, &share);
-	return Max(1.0, share * path->parent->tuples);
+	return Max(path->rows, share * path->parent->tuples);
 }
 
-/* The least work in which any path gives all the matches. */
+/* The least work in which any path gives all the matches, and a sort picks the first. */
 static double
-work_for_all(RelOptInfo *relation)
+work_for_all(PlannerInfo *root, RelOptInfo *relation)
 {
 	double least = relation->tuples * SEQUENTIAL_WORK;
 	ListCell *cell;
@@ -81,11 +90,11 @@ work_for_all(RelOptInfo *relation)
 	foreach (cell, relation->pathlist)
 		if (((Path *) lfirst(cell))->param_info == NULL)
 		{
-			double rows = rows_visited(lfirst(cell));
+			double rows = rows_visited(root, lfirst(cell));
 
 			least = Min(least, rows);
 		}
-	return least;
+	return least + relation->rows * SORT_WORK;
 }
 
 /* 1 if the path walks the table from its start, -1 if from its end, and otherwise 0. */
@@ -105,22 +114,38 @@ physical_direction(PlannerInfo *root, Path *path)
 	return correlation > 0 ? 1 : -1;
 }
 
+/* How many independent places in the table the sample has drawn. */
+static double
+count_draws(PlannerInfo *root, const BvtCount *count)
+{
+	for (int i = 0; i < count->index->nkeycolumns && !count->sample.read_all_leaves; i++)
+		if (fabs(bvt_column_correlation(root, count->index, i)) > SOME_ORDER)
+			return count->sample.leaves_with_matches;
+	return count->sample.matches_seen;
+}
+
+static double
+place_in_table(RelOptInfo *relation, uint64 tid)
+{
+	return Min(1.0, (double) (tid >> 16) / Max(1, relation->pages));
+}
+
 /* The share of the table at that end in which the samples show that there is no match. */
 static double
-empty_stretch(RelOptInfo *relation, List *counts, int direction)
+empty_stretch(PlannerInfo *root, RelOptInfo *relation, List *counts, int direction)
 {
 	double longest = 0;
 	ListCell *cell;
 
 	foreach (cell, counts)
 	{
-		const BvtEstimate *sample = &((BvtCount *) lfirst(cell))->sample;
-		double block = (double) ((direction > 0 ? sample->first_tid : sample->last_tid) >> 16);
-		double place = Min(1.0, block / Max(1, relation->pages));
-		double gap = direction > 0 ? place : 1 - place;
+		const BvtCount *count = lfirst(cell);
+		double draws = count_draws(root, count);
+		double first = place_in_table(relation, count->sample.first_tid);
+		double last = place_in_table(relation, count->sample.last_tid);
 
-		if (gap * sample->matches_seen > UNLIKELY_GAP)
-			longest = Max(longest, gap);
+		if (draws > 1 && draws * pow(last - first, draws - 1) < UNLIKELY)
+			longest = Max(longest, direction > 0 ? first : 1 - last);
 	}
 	return longest;
 }
@@ -155,8 +180,8 @@ raised_count_misleads(PlannerInfo *root, Path *path, const BvtCorrection *correc
 
 	share *= is_known ? COUNTED_MARGIN : SUPPOSED_MARGIN;
 	if (direction != 0)
-		share += empty_stretch(relation, correction->counts, direction);
-	return Min(1.0, share) * rows_visited(path) * work > work_for_all(relation);
+		share += empty_stretch(root, relation, correction->counts, direction);
+	return Min(1.0, share) * rows_visited(root, path) * work > work_for_all(root, relation);
 }
 
 /* The share of the relation's rows that the restrictions of the tables joined to it let through. */
@@ -192,7 +217,7 @@ static bool
 tie_breaker_misleads(PlannerInfo *root, IndexPath *path)
 {
 	RelOptInfo *relation = path->path.parent;
-	double visited = rows_visited(&path->path);
+	double visited = rows_visited(root, &path->path);
 	double joined;
 	double passing;
 	double otherwise;
@@ -203,7 +228,7 @@ tie_breaker_misleads(PlannerInfo *root, IndexPath *path)
 		return false;
 	joined = share_after_joins(root, relation);
 	passing = relation->rows * joined / visited;
-	otherwise = work_for_all(relation);
+	otherwise = work_for_all(root, relation);
 	if (joined < 1 && has_parameterized_path(relation))
 		otherwise = Min(otherwise, relation->rows * joined);
 	return passing < MOST_ROWS && visited > otherwise &&

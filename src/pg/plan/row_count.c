@@ -6,6 +6,8 @@
  */
 #include "postgres.h"
 
+#include "optimizer/cost.h"
+#include "optimizer/joininfo.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "parser/parsetree.h"
@@ -16,6 +18,11 @@
 
 /* An estimate that is off by less than this is not worth a change of plan. */
 #define TOLERANCE 1.25
+
+/* A lookup in another table's index is charged so many pages, and takes as long as hashing so many
+ * rows. */
+#define PAGES_PER_LOOKUP 2
+#define ROWS_PER_LOOKUP 20
 
 /* Any of the table's dead rows may have an entry in the window. */
 static BvtRowCount
@@ -43,10 +50,35 @@ reconcile(PlannerInfo *root, RelOptInfo *relation, const BvtCount *counted, doub
 	if (count.rows > server_rows * TOLERANCE)
 		count = without_dead_rows(root, relation, count, counted->replaces_guess);
 	if (counted->replaces_guess && count.is_firm)
-		return count.rows;
+		count.low = count.high = count.rows;
 	if (count.low / TOLERANCE <= server_rows && server_rows <= count.high * TOLERANCE)
 		return server_rows;
 	return count.is_firm ? count.rows : Max(count.low, Min(server_rows, count.high));
+}
+
+/*
+ * A higher estimate can turn a nested loop into a hash join of the whole other table.  Costed for
+ * a disk, that seems to pay many times sooner than it does on cached data.  So until it pays by a
+ * wide margin, the estimate is raised no further than where the server would make the change.
+ */
+static double
+limit_for_joins(PlannerInfo *root, RelOptInfo *relation, double rows)
+{
+	double limit = rows;
+
+	for (int i = 1; i < root->simple_rel_array_size; i++)
+	{
+		RelOptInfo *other = root->simple_rel_array[i];
+		Cost whole;
+
+		if (other == NULL || other == relation || other->reloptkind != RELOPT_BASEREL ||
+		    other->indexlist == NIL || rows * ROWS_PER_LOOKUP > other->tuples ||
+		    !have_relevant_joinclause(root, relation, other))
+			continue;
+		whole = other->pages * seq_page_cost + other->tuples * cpu_tuple_cost;
+		limit = Min(limit, whole / (PAGES_PER_LOOKUP * random_page_cost + seq_page_cost));
+	}
+	return Max(limit, relation->rows);
 }
 
 static void
@@ -96,6 +128,7 @@ bvt_correct_rows(PlannerInfo *root, RelOptInfo *relation, List *implications)
 	double all = Max(1.0, relation->tuples);
 	List *rest = relation->baserestrictinfo;
 	double rows = all;
+	double least = all;
 	ListCell *cell;
 
 	foreach (cell, bvt_collect_counts(relation, implications))
@@ -110,12 +143,19 @@ bvt_correct_rows(PlannerInfo *root, RelOptInfo *relation, List *implications)
 		if (ours == theirs)
 			continue;
 		rows *= Min(1.0, ours / all);
+		least = Min(least, ours);
 		rest = list_difference_ptr(rest, count->clauses);
 		correction.counts = lappend(correction.counts, count);
 	}
 	correction.counts_all = rest == NIL;
-	if (correction.counts != NIL)
-		set_rows(root, relation,
-		         clamp_row_est(rows * clauselist_selectivity(root, rest, 0, JOIN_INNER, NULL)));
+	if (correction.counts == NIL)
+		return correction;
+
+	/* That the other clauses are independent of ours is no reason to go below the server. */
+	rows = Max(rows * clauselist_selectivity(root, rest, 0, JOIN_INNER, NULL),
+	           Min(least, relation->rows));
+	if (rows > relation->rows && relation->reloptkind == RELOPT_BASEREL)
+		rows = limit_for_joins(root, relation, rows);
+	set_rows(root, relation, clamp_row_est(rows));
 	return correction;
 }
