@@ -36,7 +36,8 @@ bvt_estimate(BvtTree *tree, const BvtQuestion *question, BvtEstimate *answer)
 	const auto ask = [&]
 	{
 		const std::span trees = tree->forest.trees();
-		const Window window = tree->view(question->window, {.ignores_killed = true});
+		const Window window =
+			tree->view(question->window, {.ignores_killed = true, .kept_pages = 0});
 		Chooser chooser(tree->forest);
 		const size_t chosen = question->nearest_axis >= 0
 		                          ? chooser.for_nearest(window, question->nearest_axis)

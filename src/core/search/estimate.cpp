@@ -12,7 +12,7 @@ namespace
 
 // How many pages are read below a directory page, and how many rows of a leaf.
 constexpr size_t kSampledLeaves = 8;
-constexpr size_t kSampledDirectories = 4;
+constexpr size_t kSampledDirectories = 6;
 constexpr size_t kLeastSample = 2;
 constexpr size_t kSampledRows = 32;
 
@@ -76,7 +76,9 @@ Estimator::estimate(const Window &window, TreeSize size, bool reads_leaves)
 	rows_.reset(tree_.layout().row_layout);
 	reads_leaves_ = reads_leaves;
 	leaves_read_ = 0;
-	answer_ = {.height = 1, .all_leaves = 1, .first_tid = UINT64_MAX};
+	answer_ = {};
+	answer_.all_leaves = answer_.height = 1;
+	answer_.first_tid = UINT64_MAX;
 
 	Visit first;
 	PageLock page;
@@ -90,7 +92,7 @@ Estimator::estimate(const Window &window, TreeSize size, bool reads_leaves)
 		found = reads_leaves_ ? in_leaf(*page) : Tally::guess(size.rows, 1);
 	answer_.leaves = found.leaves;
 	answer_.count = interval_of(found);
-	answer_.read_all_leaves = leaves_read_ >= found.leaves;
+	answer_.read_all_leaves = found.unread_leaves == 0;
 	return answer_;
 }
 
@@ -123,7 +125,7 @@ Estimator::interval_of(const Tally &tally) const
 		return {tally.rows, 0, HUGE_VAL, false};
 	const double error = tally.rows > 0 ? std::sqrt(tally.variance) / tally.rows : 0;
 	const double factor = error > 0 ? std::exp(kErrors * error) : 1;
-	const double unread = std::max(0.0, tally.leaves - leaves_read_) * leaf_rows_;
+	const double unread = tally.unread_leaves * leaf_rows_;
 	const double unsure = tally.overlooked + unread * std::min(1.0, kMissed / (leaves_read_ + 1));
 	return {.rows = tally.rows,
 	        .low = tally.rows / factor,
@@ -131,13 +133,20 @@ Estimator::interval_of(const Tally &tally) const
 	        .is_firm = tally.rows > 0 ? error < kFirmError : unsure == 0};
 }
 
-// What a child would hold, were this share of its box in the window, and its rows spread evenly.
-Estimator::Tally
-Estimator::guess_at(const Child &child) const
+double
+Estimator::leaves_below(const Child &child) const
 {
 	double leaves = 1;
 	for (int level = child.visit->link().level; level > 0; level--)
 		leaves *= fan_out_;
+	return leaves;
+}
+
+// What a child would hold, were this share of its box in the window, and its rows spread evenly.
+Estimator::Tally
+Estimator::guess_at(const Child &child) const
+{
+	const double leaves = leaves_below(child);
 	return Tally::guess(leaves * leaf_rows_ * child.share, std::max(1.0, leaves * child.share));
 }
 
@@ -192,12 +201,16 @@ Estimator::sample_of(std::span<const Child> children, size_t taken, size_t sampl
 		const double chance = std::min(step, child.share + extra);
 		position += chance;
 		if (position < step)
+		{
+			sum.unread_leaves += leaves_below(child);
 			continue;
+		}
 		position -= step;
 		const Tally one = read(child, sample_below);
 		const double times = step / chance;
 		sum.rows += one.rows * times;
 		sum.leaves += one.leaves * times;
+		sum.unread_leaves += one.unread_leaves;
 		sum.overlooked += one.overlooked * times;
 		sum.variance += square(times) * one.variance + times * (times - 1) * one.rows;
 		squares += square(one.rows * times);

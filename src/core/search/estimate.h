@@ -35,14 +35,19 @@ private:
 		double leaves = 0;
 		double variance = 0;   // of `rows`
 		double overlooked = 0; // at most, among the rows of leaves that were not tested in full
+		double unread_leaves = 0;
 
-		static Tally guess(double rows, double leaves) { return {rows, leaves, rows * rows}; }
+		static Tally guess(double rows, double leaves)
+		{
+			return {rows, leaves, rows * rows, 0, leaves};
+		}
 
 		void add(const Tally &other)
 		{
 			rows += other.rows;
 			leaves += other.leaves;
 			variance += other.variance;
+			unread_leaves += other.unread_leaves;
 			overlooked += other.overlooked;
 		}
 	};
@@ -56,6 +61,7 @@ private:
 
 	void suppose_size(const Directory &root, TreeSize size);
 	BvtRowCount interval_of(const Tally &tally) const;
+	double leaves_below(const Child &child) const;
 	Tally guess_at(const Child &child) const;
 	Tally below(const FrameRef &frame, size_t sample);
 	Tally sample_of(std::span<const Child> children, size_t taken, size_t sample_below);

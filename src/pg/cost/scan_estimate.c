@@ -118,17 +118,32 @@ measure(Work *work, int ordered_column, bool is_sampled_elsewhere)
 	}
 }
 
-/* A count that is not firm only keeps the server's estimate within bounds. */
+static bool
+all_have_statistics(List *terms)
+{
+	ListCell *cell;
+
+	foreach (cell, terms)
+		if (!((BvtPathTerm *) lfirst(cell))->has_statistics)
+			return false;
+	return true;
+}
+
+/*
+ * A count that is not firm only keeps the server's estimate within bounds.  Nor does a sample
+ * make a scan seem cheaper than the statistics say, if it may have missed that many rows.
+ */
 static double
 measured_rows(const Work *work)
 {
 	BvtRowCount count = work->sample.count;
 	double rows;
 
-	if (count.is_firm || isinf(count.high))
+	if (count.rows == count.high || isinf(count.high) ||
+	    (count.is_firm && !all_have_statistics(work->measured)))
 		return count.rows;
 	rows = work->info->tuples * bvt_terms_selectivity(work->root, work->info, work->measured);
-	return Max(count.low, Min(rows, count.high));
+	return Max(count.is_firm ? count.rows : count.low, Min(rows, count.high));
 }
 
 /* The tree's count is shared alike between the columns for which there is nothing better. */
@@ -220,20 +235,16 @@ cap_by_statistics(const Work *work, BvtRowCount *count)
 	}
 }
 
-/* Those that the server expects, if they are fewer and the statistics of scalars are not all. */
+/* Of so many rows, those that the server would expect of GiST. */
 static double
 rows_expected(const Work *work, double rows)
 {
-	ListCell *cell;
+	Selectivity share;
 
-	foreach (cell, rows > FEW_ROWS ? work->measured : NIL)
-		if (!((BvtPathTerm *) lfirst(cell))->has_statistics)
-		{
-			Selectivity share = bvt_terms_selectivity(work->root, work->info, work->terms);
-
-			return Min(rows, Max(FEW_ROWS, share * work->info->tuples));
-		}
-	return rows;
+	if (rows <= FEW_ROWS || all_have_statistics(work->measured))
+		return rows;
+	share = bvt_terms_selectivity(work->root, work->info, work->terms);
+	return Min(rows, Max(FEW_ROWS, share * work->info->tuples));
 }
 
 static void

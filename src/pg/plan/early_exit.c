@@ -26,15 +26,14 @@
 #include "pg/plan/paths.h"
 
 /* The work for a row, where one on a random page is 1. */
-#define SEQUENTIAL_WORK 0.2
-#define PHYSICAL_ORDER_WORK 0.35
+#define SEQUENTIAL_WORK 0.1
+#define PHYSICAL_ORDER_WORK 0.2
 #define SORT_WORK 0.25
 
 /* An index whose first column is so well correlated walks the table from one end to the other. */
 #define PHYSICAL_ORDER 0.8
 
-/* The margins: if we know how many rows match, and if that rests on their independence. */
-#define COUNTED_MARGIN 1.5
+/* The margin where the number of matches rests on the independence of clauses. */
 #define SUPPOSED_MARGIN 30
 
 /* Before 17 the tie-breaker's path is our own idea.  From then on GiST gets it too. */
@@ -143,9 +142,10 @@ empty_stretch(PlannerInfo *root, RelOptInfo *relation, List *counts, int directi
 		double draws = count_draws(root, count);
 		double first = place_in_table(relation, count->sample.first_tid);
 		double last = place_in_table(relation, count->sample.last_tid);
+		double gap = direction > 0 ? first : 1 - last;
 
-		if (draws > 1 && draws * pow(last - first, draws - 1) < UNLIKELY)
-			longest = Max(longest, direction > 0 ? first : 1 - last);
+		if (draws > 1 && Min(pow(1 - gap, draws), draws * pow(last - first, draws - 1)) < UNLIKELY)
+			longest = Max(longest, gap);
 	}
 	return longest;
 }
@@ -178,7 +178,8 @@ raised_count_misleads(PlannerInfo *root, Path *path, const BvtCorrection *correc
 	                                          : 1;
 	bool is_known = correction->counts_all || wins_without_us(root, path, correction->server_rows);
 
-	share *= is_known ? COUNTED_MARGIN : SUPPOSED_MARGIN;
+	if (!is_known)
+		share *= SUPPOSED_MARGIN;
 	if (direction != 0)
 		share += empty_stretch(root, relation, correction->counts, direction);
 	return Min(1.0, share) * rows_visited(root, path) * work > work_for_all(root, relation);

@@ -19,6 +19,9 @@
 /* An estimate that is off by less than this is not worth a change of plan. */
 #define TOLERANCE 1.25
 
+/* The same, for raising one that rests in part on the independence of clauses. */
+#define SUPPOSED_TOLERANCE 3
+
 /* A lookup in another table's index is charged so many pages, and takes as long as hashing so many
  * rows. */
 #define PAGES_PER_LOOKUP 2
@@ -154,6 +157,8 @@ bvt_correct_rows(PlannerInfo *root, RelOptInfo *relation, List *implications)
 	/* That the other clauses are independent of ours is no reason to go below the server. */
 	rows = Max(rows * clauselist_selectivity(root, rest, 0, JOIN_INNER, NULL),
 	           Min(least, relation->rows));
+	if (rest != NIL && rows > relation->rows && rows < relation->rows * SUPPOSED_TOLERANCE)
+		return correction;
 	if (rows > relation->rows && relation->reloptkind == RELOPT_BASEREL)
 		rows = limit_for_joins(root, relation, rows);
 	set_rows(root, relation, clamp_row_est(rows));
