@@ -206,3 +206,33 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION bvtree_rim(regclass, name, bool)
     IS 'statements that make the partial GiST index from which ST_EstimatedExtent reads a column''s extent';
+
+-- ST_Distance() as operators, by which the planner has an index search and order
+
+DO $$
+DECLARE
+    postgis pg_catalog.regnamespace := (SELECT extnamespace FROM pg_catalog.pg_extension
+                                        WHERE extname OPERATOR(pg_catalog.=) 'postgis');
+    member record;
+BEGIN
+    FOR member IN
+        SELECT * FROM (VALUES (44, '<?>', 'plane', 'geometry', 'geometry'),
+                              (45, '<?~>', 'sphere', 'geometry', 'geography'),
+                              (45, '<?~>', 'sphere', 'geography', 'geography'),
+                              (46, '<?~~>', 'spheroid', 'geometry', 'geography'),
+                              (46, '<?~~>', 'spheroid', 'geography', 'geography'))
+                      v (strategy, operator, surface, type, origin)
+    LOOP
+        EXECUTE pg_catalog.format($objects$
+            CREATE FUNCTION bvtree_%4$s_distance(%1$s.%5$s, %1$s.%6$s) RETURNS pg_catalog.float8
+                AS 'MODULE_PATHNAME' LANGUAGE C STRICT IMMUTABLE PARALLEL SAFE COST 100;
+            COMMENT ON FUNCTION bvtree_%4$s_distance(%1$s.%5$s, %1$s.%6$s) IS 'implementation of %3$s operator';
+            CREATE OPERATOR %3$s (LEFTARG = %1$s.%5$s, RIGHTARG = %1$s.%6$s, FUNCTION = bvtree_%4$s_distance);
+            COMMENT ON OPERATOR %3$s (%1$s.%5$s, %1$s.%6$s) IS 'ST_Distance on the %4$s; only for the planner';
+            ALTER OPERATOR FAMILY %5$s_ops USING bvtree ADD
+                OPERATOR %2$s %3$s (%1$s.%5$s, %1$s.%6$s) FOR ORDER BY pg_catalog.float_ops;
+            ALTER OPERATOR FAMILY bvtree_twin_%5$s_ops USING gist ADD
+                OPERATOR %2$s %3$s (%1$s.%5$s, %1$s.%6$s) FOR ORDER BY pg_catalog.float_ops$objects$,
+            postgis, member.strategy, member.operator, member.surface, member.type, member.origin);
+    END LOOP;
+END $$;

@@ -54,12 +54,12 @@ our %COLUMNS = (
 		'POINT EMPTY|POINT(-180 -90)', 'postgis' ]);
 
 my $IS = '{<|<=|=|>=|>}';
-my $BELOW = '{<|<=}';
 
 our @DISTANCES = (
 	'@p {<->|<~>} ?p', '?p <-> @p', '@b <-> ?p', '@ring <-> ?p', '@geom {<->|<#>} ?geom', '@geog <-> ?geog',
 	'{ST_Distance(@geom, ?geom)|ST_Distance(?geom, @geom)}',
-	'{ST_Distance(@geog, ?geog)|ST_Distance(?geog, @geog, false)}');
+	'{ST_Distance(@geog, ?geog)|ST_Distance(?geog, @geog, false)}',
+	'{ST_DistanceSphere(@lonlat, ?lonlat)|ST_Distance(?lonlat::geography, @lonlat::geography)}');
 
 our @CONDITIONS = (
 	"\@S $IS ?S", "?S $IS \@S", '@S <> ?S', '@S BETWEEN ?S AND ?S', '@S {IN|NOT IN} (?S, ?S, ?S)',
@@ -74,7 +74,7 @@ our @CONDITIONS = (
 	"(\@S, \@id) {<|<=|>=|>} (?S, ?big)", "(\@S, \@T) {<|<=|>=|>} (?S, ?T)",
 
 	# Clauses from which a condition is derived
-	(map { "($_) {<|<=|=} " . (/geog/ ? '?i * 1e4::float8' : '{?f|?i}') } @DISTANCES),
+	(map { "($_) {<|<=|=} " . (/geog|lonlat/ ? '?i * 1e4::float8' : '{?f|?i}') } @DISTANCES),
 	'@i <@ {?r|?parts}', '@starts <@ ?during', "{lower|upper}(\@r) $IS {?i|?big}", "{lower|upper}(\@during) $IS ?starts",
 	'(@starts, @ends) OVERLAPS (?starts, ?ends)', '(?seen, ?day) OVERLAPS (@day, @seen)',
 	(map { ("\@$_ {LIKE|ILIKE|NOT LIKE} '{a|ab|a\\_|a\\%|a_|abababababababab|}{%|%1|b_|}'",
@@ -84,10 +84,10 @@ our @CONDITIONS = (
 			"date_trunc('{hour|day|week|month|year}', \@$_) $IS {?$_|?day}") } qw(seen starts)),
 	"(\@starts AT TIME ZONE 'Asia/Tokyo')::date $IS ?day", "date_trunc('day', \@day) $IS ?day",
 	"(!S IS NULL OR \@S $IS !S)", "(\@S = !S OR !S IS NULL) AND (!T IS NULL OR \@T $IS !T)",
+	'@S = coalesce(?S, @S)', "(\@S IS NULL OR \@S $IS ?S)", '(!S IS NULL OR @S IN (!S, ?S))',
 	'(!b IS NULL OR @b && !b)', "coalesce(\@S, ?S) $IS ?S", "\@starts <= !ends AND coalesce(\@ends, 'infinity') > !ends",
 	"tstzrange(\@starts, \@ends{|, '[]'|, '()'}) {@> ?starts|&& ?during|@> ?during|<@ ?during}",
-	'ST_DWithin(@lonlat::geography, ?lonlat::geography, ?i * 1e4)',
-	"{ST_DistanceSphere(\@lonlat, ?lonlat)|ST_Distance(?lonlat::geography, \@lonlat::geography)} $BELOW ?i * 1e4");
+	'ST_DWithin(@lonlat::geography, ?lonlat::geography, ?i * 1e4)');
 
 my $WAY = '{|DESC|NULLS FIRST|DESC NULLS LAST}';
 my $LIMIT = 'LIMIT {1|4|30}{|| OFFSET 2}';

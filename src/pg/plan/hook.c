@@ -5,6 +5,7 @@
 #include "utils/guc.h"
 
 #include "pg/cost/cost.h"
+#include "pg/plan/distance_functions.h"
 #include "pg/plan/early_exit.h"
 #include "pg/plan/hook.h"
 #include "pg/plan/paths.h"
@@ -44,12 +45,15 @@ improve_paths(PlannerInfo *root, RelOptInfo *relation)
 {
 	List *implications = bvt_derive_conditions(root, relation);
 	BvtCorrection correction;
+	List *swaps;
 
 	bvt_estimate_radius_joins(root, relation, implications);
+	swaps = bvt_order_by_functions(root, relation, implications);
 	bvt_add_paths(root, relation, implications);
 	bvt_correct_radius_joins(root, relation, implications);
 	correction = bvt_correct_rows(root, relation, implications);
 	bvt_weigh_early_exits(root, relation, &correction);
+	bvt_restore_sort_keys(swaps);
 }
 
 /* An earlier hook comes second, so that it sees all the index paths, as it would the server's. */

@@ -26,40 +26,46 @@ bvt_as_distance(PlannerInfo *root, RelOptInfo *relation, Node *expression)
 }
 
 List *
-bvt_bound_on_distance(PlannerInfo *root, RelOptInfo *relation, OpExpr *comparison)
+bvt_within_radius(RelOptInfo *relation, OpExpr *distance, Expr *radius)
 {
-	OpExpr *distance = bvt_as_distance(root, relation, linitial(comparison->args));
-	Expr *radius = lsecond(comparison->args);
-	Expr *bound;
-	Node *column;
-	Expr *condition;
+	Expr *bound = bvt_make_row(distance->opno, list_make2(lsecond(distance->args), radius));
+	Node *column = linitial(distance->args);
+	Expr *condition = bvt_make_condition(relation, column, BVT_DISTANCE_BOUND_STRATEGY,
+	                                     ANYELEMENTOID, RECORDOID, bound);
 
-	if (distance == NULL)
-		return NIL;
+	/* Another extension's type has an operator of its own, so as not to need our latest version. */
+	if (condition == NULL)
+		condition = bvt_make_condition(relation, column, BVT_DISTANCE_BOUND_STRATEGY,
+		                               exprType(column), RECORDOID, bound);
+	return condition != NULL ? list_make1(condition) : NIL;
+}
+
+List *
+bvt_bound_by_comparison(RelOptInfo *relation, OpExpr *distance, OpExpr *comparison)
+{
+	Expr *radius = lsecond(comparison->args);
+
 	switch (get_opcode(comparison->opno))
 	{
 		case F_FLOAT8LT:
 		case F_FLOAT8LE:
 		case F_FLOAT8EQ:
-			break;
+			return bvt_within_radius(relation, distance, radius);
 		case F_FLOAT84LT:
 		case F_FLOAT84LE:
 		case F_FLOAT84EQ:
 			radius = (Expr *) makeFuncExpr(F_FLOAT8_FLOAT4, FLOAT8OID, list_make1(radius),
 			                               InvalidOid, InvalidOid, COERCE_IMPLICIT_CAST);
-			break;
+			return bvt_within_radius(relation, distance, radius);
 		default:
 			return NIL;
 	}
+}
 
-	bound = bvt_make_row(distance->opno, list_make2(lsecond(distance->args), radius));
+List *
+bvt_bound_on_distance(PlannerInfo *root, RelOptInfo *relation, OpExpr *comparison)
+{
+	OpExpr *distance = bvt_as_distance(root, relation, linitial(comparison->args));
 
-	/* Another extension's type has an operator of its own, so as not to need our latest version. */
-	column = linitial(distance->args);
-	condition = bvt_make_condition(relation, column, BVT_DISTANCE_BOUND_STRATEGY, ANYELEMENTOID,
-	                               RECORDOID, bound);
-	if (condition == NULL)
-		condition = bvt_make_condition(relation, column, BVT_DISTANCE_BOUND_STRATEGY,
-		                               exprType(column), RECORDOID, bound);
-	return condition != NULL ? list_make1(condition) : NIL;
+	return distance != NULL ? bvt_bound_by_comparison(relation, distance, comparison) : NIL;
 }

@@ -15,6 +15,7 @@
 #include "pg/rules/optional.h"
 #include "pg/rules/overlaps.h"
 #include "pg/rules/postgis_3d.h"
+#include "pg/rules/postgis_distance.h"
 #include "pg/rules/prefix.h"
 #include "pg/rules/range_bound.h"
 #include "pg/rules/rules.h"
@@ -28,6 +29,14 @@ static List *(*const function_rules[])(PlannerInfo *, RelOptInfo *, OpExpr *) = 
 	bvt_bound_of_range,
 	bvt_truncated_time,
 	bvt_range_of_columns,
+	bvt_bound_on_st_distance,
+};
+
+/* And those for a clause that is a call. */
+static List *(*const call_rules[])(PlannerInfo *, RelOptInfo *, FuncExpr *) = {
+	bvt_periods_overlap,
+	bvt_near_in_3d,
+	bvt_within_metres,
 };
 
 /* Most clauses compare a bare column, and are passed over after this test. */
@@ -69,10 +78,13 @@ implied_by_operator(PlannerInfo *root, RelOptInfo *relation, OpExpr *clause)
 static List *
 implied_by_function(PlannerInfo *root, RelOptInfo *relation, FuncExpr *call)
 {
+	List *conditions = NIL;
+
 	if (bvt_matches_pattern(call->funcid))
 		return bvt_prefix_of_pattern(root, relation, call->funcid, call->args, call->inputcollid);
-	return list_concat(bvt_periods_overlap(root, relation, call),
-	                   bvt_near_in_3d(root, relation, call));
+	for (size_t i = 0; i < lengthof(call_rules) && conditions == NIL; i++)
+		conditions = call_rules[i](root, relation, call);
+	return conditions;
 }
 
 /* The elements of a list that is written out, or NIL. */

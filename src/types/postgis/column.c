@@ -141,12 +141,13 @@ static const BvtType *const geography_variants[5];
 	                           BVT_STRATEGY(BVT_GIS_WITHIN_SHAPE_STRATEGY),                        \
 				 .orderings = BVT_STRATEGY(BVT_GIS_DISTANCE_STRATEGY) |                            \
 	                          BVT_STRATEGY(BVT_GIS_BOX_DISTANCE_STRATEGY) |                        \
-	                          BVT_STRATEGY(BVT_GIS_SIDE_STRATEGY)
+	                          BVT_STRATEGY(BVT_GIS_SIDE_STRATEGY) |                                \
+	                          BVT_STRATEGY(BVT_GIS_PLANE_STRATEGY) | BVT_GIS_IN_METRES
 
 #define GEOGRAPHY                                                                                  \
 	EITHER_TYPE, .input_symbol = "geography_in", .variants = geography_variants,                   \
 				 .conditions = BVT_STRATEGY(RTOverlapStrategyNumber),                              \
-				 .orderings = BVT_STRATEGY(BVT_GIS_DISTANCE_STRATEGY)
+				 .orderings = BVT_STRATEGY(BVT_GIS_DISTANCE_STRATEGY) | BVT_GIS_IN_METRES
 
 #define BOXES(dimensions) .axes = 2 * (dimensions), .has_extent = true, .encode = encode_box
 

@@ -19,6 +19,14 @@
 /* <#| is our own. */
 #define BVT_GIS_SIDE_STRATEGY 43
 
+/* So are these, which stand for ST_Distance().  The last two have a geography for their origin. */
+#define BVT_GIS_PLANE_STRATEGY 44
+#define BVT_GIS_SPHERE_STRATEGY 45
+#define BVT_GIS_SPHEROID_STRATEGY 46
+
+#define BVT_GIS_IN_METRES                                                                          \
+	(BVT_STRATEGY(BVT_GIS_SPHERE_STRATEGY) | BVT_STRATEGY(BVT_GIS_SPHEROID_STRATEGY))
+
 /* In a column of points, the first extra is the value's header, and this flag. */
 #define BVT_GIS_NOT_KEPT (UINT64_C(1) << 32) /* the value must be read from the heap */
 
@@ -102,6 +110,10 @@ extern void bvt_gis_confine(BvtClause *clause, StrategyNumber strategy, float lo
 
 /* sides.c.  `to_upper` is as bvt_gis_to_upper(), for x and y. */
 extern void bvt_gis_set_side_ordering(BvtOrdering *ordering, Datum argument, int to_upper);
+
+/* degrees.c.  For a geometry column, and a boxed geography.  No radian is shorter than `radius`. */
+extern void bvt_gis_set_degrees_ordering(BvtOrdering *ordering, const BvtGisValue *origin,
+                                         double radius);
 
 /* distances.c */
 extern void bvt_gis_set_ordering(BvtOrdering *ordering, Datum argument);

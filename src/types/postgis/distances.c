@@ -42,6 +42,10 @@
 #define KNOWN_SRID 0
 #define KNOWN_RADIUS 1
 
+/* The step that measures the radius, and the metres that ST_Distance() rounds it to. */
+#define STEP_DEGREES 0.01
+#define ROUNDED_TO 1e-8
+
 static void
 add_term(BvtOrdering *ordering, double lo, double hi, double weight)
 {
@@ -274,18 +278,22 @@ estimate_on_globe(const BvtOrdering *ordering, const BvtRow *row, double *distan
 	return accuracy_of_bound(ordering, row);
 }
 
-/* The radius depends on the SRID.  We have the operator measure a quarter of the equator. */
+/*
+ * The least metres that a radian can be, which depends on the SRID.  We have the operator measure
+ * a short step north from the equator, where a spheroid is most curved.
+ */
 static double
 radius_for(BvtOrdering *ordering, uint32 srid)
 {
 	if (ordering->memo.word[KNOWN_SRID] != srid + 1)
 	{
 		uint32 header = bvt_gis_header(srid, BVT_GLOBE_DIMENSIONS);
-		Datum quarter =
+		Datum step =
 			FunctionCall2(ordering->function, bvt_gis_point(header, (const double[]){0, 0}),
-		                  bvt_gis_point(header, (const double[]){90, 0}));
+		                  bvt_gis_point(header, (const double[]){0, STEP_DEGREES}));
 
-		ordering->memo.real[KNOWN_RADIUS] = DatumGetFloat8(quarter) / (M_PI / 2);
+		ordering->memo.real[KNOWN_RADIUS] =
+			(DatumGetFloat8(step) - ROUNDED_TO) / (STEP_DEGREES * M_PI / 180);
 		ordering->memo.word[KNOWN_SRID] = srid + 1;
 	}
 	return ordering->memo.real[KNOWN_RADIUS];
@@ -378,6 +386,7 @@ void
 bvt_gis_set_ordering(BvtOrdering *ordering, Datum argument)
 {
 	int dimensions = bvt_gis_dimensions(ordering->column);
+	bool is_in_metres = (BVT_STRATEGY(ordering->strategy) & BVT_GIS_IN_METRES) != 0;
 	BvtGisValue origin;
 
 	if (ordering->strategy == BVT_GIS_SIDE_STRATEGY)
@@ -385,8 +394,9 @@ bvt_gis_set_ordering(BvtOrdering *ordering, Datum argument)
 		bvt_gis_set_side_ordering(ordering, argument, bvt_gis_to_upper(ordering->column));
 		return;
 	}
-	bvt_gis_read(argument, ordering->column->input, dimensions, &origin);
-	if (origin.kind == BVT_GIS_EMPTY && ordering->strategy == BVT_GIS_DISTANCE_STRATEGY)
+	bvt_gis_read(argument, ordering->column->input,
+	             is_in_metres ? BVT_GLOBE_DIMENSIONS : dimensions, &origin);
+	if (origin.kind == BVT_GIS_EMPTY && ordering->strategy != BVT_GIS_BOX_DISTANCE_STRATEGY)
 	{
 		ordering->is_null = true;
 		return;
@@ -402,6 +412,9 @@ bvt_gis_set_ordering(BvtOrdering *ordering, Datum argument)
 		set_box_ordering(ordering, &origin);
 	else if (dimensions == BVT_GLOBE_DIMENSIONS)
 		set_globe_ordering(ordering, &origin);
+	else if (is_in_metres)
+		bvt_gis_set_degrees_ordering(ordering, &origin,
+		                             radius_for(ordering, bvt_gis_srid(origin.header)) * SHRINK);
 	else
 		set_plane_ordering(ordering, &origin);
 }
