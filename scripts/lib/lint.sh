@@ -82,19 +82,25 @@ calls_run_one_way() {
 		}' | tsort >/dev/null
 }
 
-suite_lint() {
-	local modules benchmark=()
-	[[ ! -d bench/kernels ]] || benchmark=(libbenchmark-dev)
+# The linters that take seconds.
+suite_style() {
 	need_postgres
-	need_packages clang-format clang-tidy shellcheck flake8 mypy python3-numpy python3-matplotlib \
-		python3-typeshed libgtest-dev librapidcheck-dev libspatialindex-dev "${benchmark[@]}"
-	modules=$(source_files '\.py$' python)
-
+	need_packages clang-format shellcheck flake8
 	lint clang-format "$(source_files '\.(c|cpp|h)$')" clang-format --dry-run --Werror
 	lint "direction of includes" "$(source_files '^src/.*\.(c|cpp|h)$')" includes_run_one_way
 	COPT=-Werror lint "direction of calls" "$(source_files '^src/pg/.*\.c$')" calls_run_one_way
 	lint shellcheck "$(source_files '\.sh$' 'sh$')" shellcheck --external-sources
-	lint flake8 "$modules" "$PYTHON" -m flake8
+	lint flake8 "$(source_files '\.py$' python)" "$PYTHON" -m flake8
+}
+
+suite_lint() {
+	local modules benchmark=()
+	[[ ! -d bench/kernels ]] || benchmark=(libbenchmark-dev)
+	suite_style
+	need_packages clang-tidy mypy python3-numpy python3-matplotlib python3-typeshed \
+		libgtest-dev librapidcheck-dev libspatialindex-dev "${benchmark[@]}"
+	modules=$(source_files '\.py$' python)
+
 	lint mypy "$(grep -v ^test/ <<<"$modules")" mypy_by_folder
 	lint "clang-tidy, C" "$(source_files '\.c$')" clang_tidy -std=gnu11
 	lint "clang-tidy, C++" "$(source_files '\.cpp$')" clang_tidy -std=c++20

@@ -28,8 +28,7 @@ suite_unit_sanitized() {
 }
 
 suite_unit() {
-	suite_unit_plain
-	suite_unit_sanitized
+	run_suites unit-plain unit-sanitized
 }
 
 # prepare SUITE: stages the extension if no suite has yet, and sets RESULTS to an empty folder.
@@ -111,10 +110,13 @@ suite_stress() {
 }
 
 suite_server() {
-	suite_regress
-	suite_isolation
-	suite_tap
-	suite_stress
+	run_suites regress isolation tap stress
+}
+
+# What most changes can break, without the crashes, the standbys and the slow linters.
+suite_quick() {
+	run_suites style unit-plain regress isolation
+	ONLY=${ONLY:-/(install|manual|random_queries).pl} run_suites tap
 }
 
 suite_lab() {

@@ -4,6 +4,7 @@
 PASSED=0
 FAILED=0
 FAILURES=()
+TIMES=()
 OUTPUT=$WORK/output
 STATUS=0
 
@@ -66,8 +67,19 @@ select_files() {
 	return 1
 }
 
+# run_suites NAME...: notes the time of each, unless it is made of other suites.
+run_suites() {
+	local suite start noted
+	for suite; do
+		start=$SECONDS noted=${#TIMES[@]}
+		"suite_${suite//-/_}"
+		((${#TIMES[@]} > noted)) || TIMES+=("$(printf '%-15s %4d s' "$suite" $((SECONDS - start)))")
+	done
+}
+
 finish() {
 	local name
+	((${#TIMES[@]} == 0)) || printf '%s\n' "${TIMES[@]}"
 	for name in "${FAILURES[@]}"; do
 		echo "FAILED: $name"
 	done
