@@ -25,6 +25,27 @@ least_width(double value)
 	return value == 0 ? 1 : std::abs(value) * 0x1p-20;
 }
 
+// Gives each knot the least value of its segment.  The sorted values are halved as evenly as can
+// be without parting equal ones.  So a value that most rows have gets a half of the axis to itself,
+// and an early cut of the tree sets the rare values apart.
+void
+place_knots(std::span<const double> values, std::span<double> knots)
+{
+	if (knots.size() == 1 || values.front() == values.back())
+	{
+		std::ranges::fill(knots, values.front());
+		return;
+	}
+	const size_t middle = values.size() / 2;
+	const auto ties = std::ranges::equal_range(values, values[middle]);
+	const auto first = static_cast<size_t>(ties.begin() - values.begin());
+	const size_t end = first + ties.size();
+	const bool cuts_below = end == values.size() || (first > 0 && middle - first <= end - middle);
+	const size_t cut = cuts_below ? first : end;
+	place_knots(values.first(cut), knots.first(knots.size() / 2));
+	place_knots(values.subspan(cut), knots.subspan(knots.size() / 2));
+}
+
 // The first coordinate that passes a monotonic test, searching outward from a guess.
 template <class Test>
 std::optional<uint64_t>
@@ -100,8 +121,8 @@ AxisMap::fit_alone(std::vector<uint64_t> sample)
 	if (values.empty())
 		return;
 	is_linear_ = 0;
-	for (int knot = 0; knot <= kSegments; knot++)
-		knots_[knot] = values[(values.size() - 1) * knot / kSegments];
+	place_knots(values, std::span(knots_).first(kSegments));
+	knots_.back() = values.back();
 
 	// The last segment is open above, and must take in the largest value.
 	const double width = knots_.back() - knots_.front();

@@ -24,6 +24,7 @@ public:
 	explicit AxisMap(BvtAxisKind kind) : kind_(kind) {}
 
 	// Follows the sample's quantiles, so that a skewed column is cut as evenly as any.
+	// The first cuts part a value that most rows have from the rare ones.
 	void fit_alone(std::vector<uint64_t> sample);
 
 	// Gives axes in one unit the same linear scale, so that cells are cubes.  The
