@@ -287,6 +287,8 @@ Directory::match(const Window &window, Slots &slots) const
 void
 Directory::verify() const
 {
+	// The next long region goes at the page's end, and must be aligned.
+	require(page_.bytes.size() % sizeof(uint64_t) == 0, block(), "the directory has stray bytes");
 	for (int level = 0; level < this->level(); level++)
 		for (int slot = begin(level); slot < end(level); slot++)
 		{
