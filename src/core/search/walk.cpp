@@ -18,6 +18,31 @@ require_progress(const Visit &visit)
 		        link.child, "the page does not match its entry");
 }
 
+// Below an elevated entry, most leaves lie wholly within the keys of one path.  The holes on the
+// leaf's own page do not matter: while it has its entry's version, it holds none of their rows.
+bool
+has_whole_leaf(const Walk &walk, const Visit &visit)
+{
+	if (visit.via_root || visit.holder != visit.frame.get() ||
+	    walk.cover(visit.frame->origin, visit.region()) != Cover::kAll)
+		return false;
+	for (const Frame *frame = visit.frame->above(); frame != nullptr; frame = frame->above())
+		if (const int next = frame->page.after(0, visit.region());
+		    next < frame->page.end(0) && encloses(visit.region(), frame->page.region(next)))
+			return false;
+	return true;
+}
+
+// Does the window leave out some of the box?
+bool
+cuts(const Window &window, const Box &box)
+{
+	const auto is_cut = [&](int axis) {
+		return box.span[axis].lo < window.hull(axis).lo || box.span[axis].hi > window.hull(axis).hi;
+	};
+	return (box.flags & ~window.flags()) != 0 || std::ranges::any_of(window.bounded_axes(), is_cut);
+}
+
 } // namespace
 
 Cover
@@ -293,6 +318,8 @@ Walk::window_lies_in_hole(const Visit &visit) const
 	}
 
 	Box box = visit.page().box(visit.slot);
+	if (!cuts(window_, box))
+		return false;
 	window_.clip(box);
 	const Key around = tree_.keys().region_around(box, region.bits + 32);
 	return around.bits() > region.bits &&
@@ -341,9 +368,10 @@ Walk::some_keys(const Visit &visit) const
 bool
 Walk::must_filter(const Visit &visit) const
 {
-	return visit.is_partial() ||
-	       (!scope_.is_whole() &&
-	        scope_.cover(visit.is_first() ? Prefix() : visit.region()) != Cover::kAll);
+	if (visit.is_partial())
+		return !has_whole_leaf(*this, visit);
+	return !scope_.is_whole() &&
+	       scope_.cover(visit.is_first() ? Prefix() : visit.region()) != Cover::kAll;
 }
 
 bool
