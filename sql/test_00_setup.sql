@@ -7,14 +7,16 @@ RETURN (hashint8extended(n, salt) & 1048575)::float8 / 1048.576::float8;
 CREATE FUNCTION spot(n int8) RETURNS point LANGUAGE sql IMMUTABLE
 RETURN point(dice(n, 1), dice(n, 2));
 
--- Leaves the planner one kind of scan, until the transaction ends.
+-- Leaves the planner one kind of scan, until the transaction ends.  'Custom Scan' is one of our nodes.
 CREATE FUNCTION only_scan(kind text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM set_config('enable_seqscan', (kind = 'Seq Scan')::text, true),
-            set_config('enable_indexscan', (kind IN ('Index Scan', 'Index Only Scan'))::text, true),
-            set_config('enable_indexonlyscan', (kind = 'Index Only Scan')::text, true),
+            set_config('enable_indexscan', (kind IN ('Index Scan', 'Index Only Scan', 'Custom Scan'))::text, true),
+            set_config('enable_indexonlyscan', (kind IN ('Index Only Scan', 'Custom Scan'))::text, true),
+            set_config('bvtree.enable_custom_scans', (kind = 'Custom Scan')::text, true),
+            set_config('cpu_index_tuple_cost', CASE kind WHEN 'Custom Scan' THEN '100' ELSE '0.005' END, true),
             set_config('enable_bitmapscan', (kind = 'Bitmap Index Scan')::text, true),
-            set_config('enable_sort', (kind IN ('Seq Scan', 'Bitmap Index Scan'))::text, true),
+            set_config('enable_sort', (kind IN ('Seq Scan', 'Bitmap Index Scan', 'Custom Scan'))::text, true),
             set_config('jit', 'off', true);
 END $$;
 

@@ -10,6 +10,7 @@
 #include "pg/index/columns.h"
 #include "pg/index/handle_cache.h"
 #include "pg/index/support.h"
+#include "pg/nodes.h"
 #include "pg/plan/gist_family_alias.h"
 #include "pg/plan/hook.h"
 #include "pg/scan/scan.h"
@@ -32,6 +33,7 @@ _PG_init(void)
 	                   bvt_layouts, BVT_LAYOUT_BOTH,
 	                   "Valid values are \"both\", \"leading\", and \"balanced\".",
 	                   ShareUpdateExclusiveLock);
+	bvt_install_nodes();
 	bvt_install_paths_hook();
 	bvt_install_alias_hook();
 }

@@ -174,7 +174,8 @@ struct BvtType
 
 	BvtAxisKind kind;
 	bool may_be_lossy;
-	uint64 conditions; /* the strategies that it knows, by BVT_STRATEGY() */
+	bool has_exact_conditions; /* for a type without decode(): rows seldom need a recheck */
+	uint64 conditions;         /* the strategies that it knows, by BVT_STRATEGY() */
 	uint64 orderings;
 	bool has_comparisons; /* are strategies 1 to 5 a B-tree's?  Otherwise 3 is mostly && */
 	Oid distance_type;    /* what a scalar's returns; 0 for float8 from any other type */

@@ -248,6 +248,19 @@ scan_index_only(Client *client)
 	read_slowly(client, "Index Only Scan", below(client, 2) == 0);
 }
 
+static void
+aggregate(Client *client)
+{
+	int x = below(client, 1000);
+
+	run(client,
+	    "BEGIN ISOLATION LEVEL REPEATABLE READ; SET LOCAL work_mem = %d; "
+	    "SELECT agree($$SELECT %s, count(*), sum(id) FROM %s WHERE p <@ box '(%d,0),(%d,1000)' "
+	    "GROUP BY 1$$, kinds => '{Custom Scan}'); COMMIT",
+	    64 << below(client, 6), strcmp(client->table, "wide") == 0 ? "kind" : "id", client->table,
+	    x - 400, x + 400);
+}
+
 /* All clients want the same few rooms at about the same time. */
 static void
 book_room(Client *client)
@@ -267,6 +280,7 @@ static Role roles[] = {
 	{.name = "window scans", .take_turn = scan_window, .clients = 1, .rest_ms = 50},
 	{.name = "kNN scans", .take_turn = scan_nearest, .clients = 1, .rest_ms = 50},
 	{.name = "index-only scans", .take_turn = scan_index_only, .clients = 3, .rest_ms = 50},
+	{.name = "aggregates", .take_turn = aggregate, .clients = 1, .rest_ms = 50},
 };
 
 static void *

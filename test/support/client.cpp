@@ -171,6 +171,51 @@ Client::scan_in_shares()
 	tally.finish();
 }
 
+// The values that were not asked for are taken from the ledger, so that whole rows can be compared.
+void
+Client::scan_in_batches()
+{
+	RandomWindow window(ledger_.row_layout);
+	window.skip_dead(random.chance(0.7));
+	window.keep_pages(snapshot_ ? kKeptPages : 0);
+	if (random.chance(0.8))
+		window.narrow(random, ledger_.landmarks(random));
+	const BvtProjection wanted{random.word(), random.word(), random.chance(0.7)};
+	const int count = forest.layout().values();
+
+	Tally tally(ledger_, window, snapshot_);
+	batches_->start(window.view(), wanted, some_tree());
+	do
+	{
+		const BvtBatch &batch = batches_->batch();
+		const uint64_t given =
+			wanted.values | (batch.flags != nullptr ? wanted.values_if_flagged : 0);
+		for (size_t at = 0; at < batch.count; at++, between_rows())
+		{
+			const OwnedRow known = ledger_.fate(batches_->tid(at)).row;
+			Row row = known;
+			std::vector<uint64_t> values(row.values, row.values + count);
+			for (int value = 0; value < count; value++)
+				if ((given >> value & 1) != 0)
+					values[value] = batch.values[value][at];
+			row.values = values.data();
+			row.flags = batch.flags != nullptr ? batch.flags[at] : 0;
+			if (wanted.payloads)
+			{
+				const BvtPayload payload =
+					batch.payloads != nullptr ? batch.payloads[at] : BvtPayload{};
+				row.payload = payload.bytes;
+				row.payload_size = payload.size;
+			}
+			demand(batch.blocks[at] == row.tid >> 16, "a row has another's block");
+			tally.count(row);
+			note_if_dead(batch.leaf, row);
+		}
+	} while (batches_->next());
+	killer_.end_scan();
+	tally.finish();
+}
+
 void
 Client::scan_nearest()
 {
@@ -235,11 +280,13 @@ Client::query()
 	if (random.chance(0.05))
 	{
 		search_.emplace(forest);
+		batches_.emplace(forest);
 		snapshot_ = random.chance(0.6) ? std::optional(ledger_.tick()) : std::nullopt;
 	}
-	constexpr void (Client::*kQueries[])() = {
-		&Client::scan_all,     &Client::scan_window,  &Client::scan_window, &Client::scan_in_shares,
-		&Client::scan_nearest, &Client::scan_nearest, &Client::find_one};
+	constexpr void (Client::*kQueries[])() = {&Client::scan_all,        &Client::scan_window,
+	                                          &Client::scan_window,     &Client::scan_in_shares,
+	                                          &Client::scan_nearest,    &Client::scan_nearest,
+	                                          &Client::scan_in_batches, &Client::find_one};
 	(this->*kQueries[random.below(std::size(kQueries))])();
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/change/dead_rows.h"
+#include "core/search/batch_scan.h"
 #include "core/search/search.h"
 #include "support/ledger.h"
 #include "support/memory_store.h"
@@ -31,6 +32,7 @@ public:
 	void scan_all();
 	void scan_window();
 	void scan_in_shares();
+	void scan_in_batches();
 	void scan_nearest();
 	void find_one();
 
@@ -52,7 +54,8 @@ private:
 	Ledger &ledger_;
 	// These are used again and again, as in a nested loop.
 	std::optional<Search> search_{forest};
-	std::optional<Ledger::Time> snapshot_; // that search_ keeps pages under
+	std::optional<BatchScan> batches_{forest};
+	std::optional<Ledger::Time> snapshot_; // that those keep pages under
 	RowKiller killer_{forest};
 	std::array<std::optional<NearestScan>, 2> nearest_scans_;
 };

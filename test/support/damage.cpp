@@ -70,6 +70,21 @@ public:
 		}
 	}
 
+	void scan_in_batches()
+	{
+		RandomWindow window(ledger_.row_layout);
+		window.narrow(random_, ledger_.landmarks(random_));
+		BatchScan batches(forest_);
+		for (const Window &view : {window.view(), Window()})
+		{
+			batches.start(view, {~uint64_t{0}, 0, true});
+			do
+				for (size_t row = 0; row < batches.batch().count; row++)
+					batches.tid(row);
+			while (batches.next());
+		}
+	}
+
 	void scan_nearest()
 	{
 		RandomDistanceFunction distances(ledger_.row_layout, random_, ledger_.landmarks(random_));
@@ -303,10 +318,16 @@ Operations
 exercise(MemoryStore pages, const World &world, uint64_t seed)
 {
 	using E = Exercise;
-	const std::pair<const char *, void (E::*)()> operations[] = {
-		{"check", &E::check},   {"survey", &E::survey},         {"estimate", &E::estimate},
-		{"scan", &E::scan_all}, {"shares", &E::scan_in_shares}, {"nearest", &E::scan_nearest},
-		{"find", &E::find},     {"insert", &E::insert},         {"vacuum", &E::vacuum}};
+	const std::pair<const char *, void (E::*)()> operations[] = {{"check", &E::check},
+	                                                             {"survey", &E::survey},
+	                                                             {"estimate", &E::estimate},
+	                                                             {"scan", &E::scan_all},
+	                                                             {"shares", &E::scan_in_shares},
+	                                                             {"nearest", &E::scan_nearest},
+	                                                             {"find", &E::find},
+	                                                             {"insert", &E::insert},
+	                                                             {"vacuum", &E::vacuum},
+	                                                             {"batches", &E::scan_in_batches}};
 
 	ImpatientStore store(std::move(pages));
 	Operations refused;
@@ -321,7 +342,8 @@ exercise(MemoryStore pages, const World &world, uint64_t seed)
 		{
 			refused.insert(name);
 			if (!refused.contains("check"))
-				throw Mismatch(std::string("check() missed that ") + fault.what());
+				throw Mismatch(std::string("check() missed what ") + name +
+				               " met: " + fault.what());
 		}
 		catch (const LimitExceeded &)
 		{

@@ -99,6 +99,8 @@ sub compare_scans
 		BEGIN ISOLATION LEVEL REPEATABLE READ;
 		$queries
 		SELECT agree('SELECT * FROM wide WHERE kind IN (1, 2, 30) AND price < 99.5');
+		SELECT agree('SELECT kind, count(*), avg(price), max(seen) FROM wide WHERE kind < 30 GROUP BY kind', kinds => '{Custom Scan}'),
+			agree(\$\$SELECT count(*) FROM narrow WHERE p <<| point '(0,700)'\$\$, kinds => '{Custom Scan}');
 		SQL
 }
 

@@ -204,6 +204,7 @@ sub trial
 	my @settings = map { "enable_$_ = off" } (grep { chance(0.15) } @SWITCHES), chance(0.85) ? 'seqscan' : ();
 
 	push @settings, choose('plan_cache_mode = {force_generic_plan|force_generic_plan|auto}'), choose('random_page_cost = {1.1|4}');
+	push @settings, 'cpu_index_tuple_cost = 100' if chance(0.5) && "@$statements" =~ /count|sum|avg|min|max|DISTINCT/; # for our nodes
 	push @settings, @PARALLEL if chance(0.04) && "@$statements" !~ /\bo\b/;
 	return { statements => [ "SET LOCAL timezone = '" . pick(@ZONES) . "'", @$statements ], settings => \@settings, is_ordered => $is_ordered };
 }

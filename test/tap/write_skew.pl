@@ -95,4 +95,7 @@ for my $columns (sort keys %SEARCHES)
 	is($missed, '', "($columns), widened: none is missed");
 }
 
+cmp_ok(sql($node, q{SELECT count(*) FROM plans WHERE plan::text ~ 'BvtreeAggregate'}), '>', $ROUNDS / 4,
+	'many searches were the aggregate node\'s');
+
 done_testing();

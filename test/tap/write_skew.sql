@@ -5,6 +5,7 @@ CREATE TABLE things (id serial, p point, room int, during int8range, b box)
     WITH (vacuum_truncate = off);
 CREATE TABLE flag AS SELECT 0 AS turn;
 CREATE TABLE rounds (search text, query text, is_far bool, is_found bool, has_failed bool);
+CREATE TABLE plans (plan jsonb); -- of the searches that were counts
 
 CREATE FUNCTION upto(most int) RETURNS int LANGUAGE sql RETURN floor(random() * most);
 
@@ -38,7 +39,8 @@ DECLARE
     query text := 'SELECT id FROM things ' ||
         regexp_replace(replace(search, 'size', (2 + upto(12))::text), '\mr\.',
                        format('(%L::things).', thing_at(x, y)), 'g');
-    kind text := CASE WHEN search !~ 'ORDER' AND upto(2) = 0 THEN 'Bitmap Index Scan' ELSE 'Index Scan' END;
+    kind text := CASE WHEN search ~ 'ORDER' THEN 'Index Scan'
+                      ELSE (ARRAY['Index Scan', 'Bitmap Index Scan', 'Custom Scan'])[1 + upto(3)] END;
     write text := format('INSERT INTO things SELECT (%L::things).*', added);
     writes_first bool := upto(3) = 0;
     is_found bool;
@@ -53,6 +55,10 @@ BEGIN
     PERFORM dblink_exec('writer', 'DO $_$ BEGIN PERFORM FROM flag; END $_$');
     PERFORM dblink_exec('writer', write) WHERE writes_first;
     PERFORM FROM dblink('reader', format('SELECT only_scan(%L)', kind)) AS t(a text);
+    IF kind = 'Custom Scan' THEN
+        query := replace(query, 'SELECT id', 'SELECT count(*)');
+        INSERT INTO plans SELECT * FROM dblink('reader', format('SELECT plan_of(%L)', query)) AS t(plan jsonb);
+    END IF;
     PERFORM FROM dblink('reader', query) AS t(id int);
 
     -- Pages split and merge between the read and the write.

@@ -48,22 +48,6 @@ count_rows(const Layout &layout, const Page &page, const LeafHeader &header)
 	return static_cast<int>(rows);
 }
 
-uint64_t
-field(const uint8_t *column, size_t slot, size_t bits, uint64_t mask)
-{
-	const size_t at = slot * bits;
-	return reorder<std::endian::little>(load<uint64_t>(column + at / 8)) >> (at % 8) & mask;
-}
-
-// All that the column's cells could stand for.
-Span
-span_of(const kernels::CoarseColumn &column)
-{
-	const uint64_t width =
-		column.cells != nullptr ? uint64_t{UINT16_MAX} << column.shift | column.reach : 0;
-	return {column.base, column.base + std::min(width, ~column.base)};
-}
-
 } // namespace
 
 uint64_t
@@ -184,6 +168,16 @@ Leaf::coarse(int axis) const
 	        lane.shift + lane.fine_bits, low_bits(lane.fine_bits) << lane.shift};
 }
 
+// All that the axis's cells could stand for.
+Span
+Leaf::extent(int axis) const
+{
+	const kernels::CoarseColumn column = coarse(axis);
+	const uint64_t width =
+		column.cells != nullptr ? uint64_t{UINT16_MAX} << column.shift | column.reach : 0;
+	return {column.base, column.base + std::min(width, ~column.base)};
+}
+
 uint64_t
 Leaf::value(int lane, int slot) const
 {
@@ -243,7 +237,7 @@ Leaf::match(const Window &window, Slots &slots) const
 		if ((flags() & window.flags() & BVT_FLAGS(axis)) != 0)
 			continue;
 		const kernels::CoarseColumn column = coarse(axis);
-		const Span span = window.hull_within(axis, span_of(column));
+		const Span span = window.hull_within(axis, extent(axis));
 		const uint64_t lo = (span.lo - column.base) >> column.shift;
 		const uint64_t hi = std::min<uint64_t>((span.hi - column.base) >> column.shift, UINT16_MAX);
 		if (is_empty(span) || lo > hi)

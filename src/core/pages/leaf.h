@@ -43,6 +43,32 @@ struct Packing
 	static size_t fine_size(size_t rows, int bits) { return (rows * bits + 7) / 8; }
 };
 
+// One of a column of fields that are so many bits wide.  Reads eight bytes.
+inline uint64_t
+field(const uint8_t *column, size_t slot, size_t bits, uint64_t mask)
+{
+	const size_t at = slot * bits;
+	return reorder<std::endian::little>(load<uint64_t>(column + at / 8)) >> (at % 8) & mask;
+}
+
+// A lane that is no axis, still packed, for when few of its values are needed after the unlock.
+class LaneCopy
+{
+public:
+	uint64_t operator[](size_t slot) const
+	{
+		return base_ + (field(bytes_.data(), slot, bits_, low_bits(bits_)) << shift_);
+	}
+
+private:
+	friend class Leaf;
+
+	uint64_t base_ = 0;
+	int shift_ = 0;
+	int bits_ = 0;
+	std::vector<uint8_t> bytes_;
+};
+
 // From format 2 on, each row has a bit that says that a scan has found it dead.
 inline bool
 has_killed_bits(const Layout &layout)
@@ -123,6 +149,17 @@ public:
 	// The body's slots that may be in the window; more, rarely.
 	void match(const Window &window, Slots &slots) const;
 
+	// Just those that are.  Unpacks only the values that their top bits leave in doubt.
+	void match_exactly(const Window &window, Slots &slots) const;
+
+	// One lane of the body: of some slots, or of all.
+	void read_lane(int lane, std::span<const uint16_t> slots, uint64_t *to) const;
+	void copy_lane(int lane, LaneCopy &copy) const;
+
+	// Has any row of the body a payload?  The bytes are the page's.
+	bool has_payloads() const;
+	Bytes payload(int slot) const;
+
 	// These append to `rows`.
 	void read(std::span<const uint16_t> slots, RowSet &rows) const;
 	void read_tail(const Window &window, RowSet &rows) const;
@@ -147,8 +184,10 @@ private:
 
 	uint64_t value(int lane, int slot) const;
 	uint64_t tid(int slot) const;
-	Bytes payload(int slot) const;
 	void find_dead(Slots &slots) const;
+	Span extent(int axis) const;
+	void settle_span(int axis, Span span, Slots &slots) const;
+	void settle_axis(const Window &window, int axis, Slots &slots) const;
 
 	const Layout &layout_;
 	Page page_;

@@ -11,6 +11,7 @@
 #include "access/detoast.h"
 #include "access/heaptoast.h"
 #include "access/toast_internals.h"
+#include "port/pg_bitutils.h"
 #include "port/pg_crc32c.h"
 #include "utils/datum.h"
 
@@ -196,6 +197,39 @@ bvt_column_is_plain(const BvtRow *row, int column)
 	Piece piece;
 
 	return !find_piece(row, column, &piece);
+}
+
+uint64
+bvt_values_of_columns(const BvtIndex *index, BvtColumnSet columns)
+{
+	uint64 values = 0;
+
+	for (; columns != 0; columns &= columns - 1)
+	{
+		int i = pg_rightmost_one_pos32(columns);
+		const BvtColumn *column = &index->columns[i];
+
+		if (i >= index->nkeys && column->extra >= 0)
+			values |= UINT64_C(1) << column->extra | UINT64_C(1) << index->nulls_extra;
+		if (i < index->nkeys)
+			values |= ((UINT64_C(1) << column->axes) - 1) << column->axis;
+		if (i < index->nkeys && column->type->extras > 0)
+			values |= ((UINT64_C(1) << column->type->extras) - 1) << column->extra;
+	}
+	return values;
+}
+
+bool
+bvt_may_use_payload(const BvtIndex *index, BvtColumnSet columns)
+{
+	for (; columns != 0; columns &= columns - 1)
+	{
+		int i = pg_rightmost_one_pos32(columns);
+
+		if (i < index->nkeys ? index->columns[i].type->may_be_lossy : index->columns[i].extra < 0)
+			return true;
+	}
+	return false;
 }
 
 static Datum

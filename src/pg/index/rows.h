@@ -17,6 +17,12 @@ extern void bvt_form_row(const BvtIndex *index, ItemPointer tid, const Datum *va
 /* Is the column null, or had from the row's values alone? */
 extern bool bvt_column_is_plain(const BvtRow *row, int column);
 
+/* Which of a row's values bvt_deform_row() reads for these columns: a bit for each. */
+extern uint64 bvt_values_of_columns(const BvtIndex *index, BvtColumnSet columns);
+
+/* Might it read the payload for them? */
+extern bool bvt_may_use_payload(const BvtIndex *index, BvtColumnSet columns);
+
 /*
  * The wanted datums of a row, in the current memory context, and nulls for the
  * others.  Fails if a key was not kept: only the table has it then.

@@ -160,11 +160,11 @@ intersect(BvtWindowAxis *axis, const BvtWindowAxis *other)
 		axis->hull = BVT_NO_SPAN;
 }
 
-/* Does each row in the window meet the condition? */
+/* Does each row in the window meet the condition, unless its value is odd? */
 static bool
 window_settles(const BvtCondition *condition, int nclauses)
 {
-	if (condition->admits_odd || (nclauses > 1 && condition->column->axes > 1))
+	if (nclauses > 1 && condition->column->axes > 1)
 		return false;
 	for (const BvtClause *clause = condition->clauses; clause != NULL; clause = clause->next)
 		if (clause->test != NULL)
@@ -287,7 +287,9 @@ add_operator(const BvtIndex *index, ScanKey key, BvtFilter *filter)
 
 		intersect(&filter->window.axis[column->axis + axis], &united);
 	}
-	if (window_settles(condition, nclauses))
+	if (!window_settles(condition, nclauses))
+		filter->tests_plain_rows = true;
+	else if (!condition->admits_odd)
 		return;
 	filter->conditions[filter->nconditions] = list_clauses(condition, nclauses);
 	if (filter->conditions[filter->nconditions++]->has_refinement)
@@ -335,6 +337,7 @@ bvt_make_filter(const BvtIndex *index, ScanKey keys, int nkeys, BvtFilter *filte
 	for (int axis = 0; axis < last->axis + last->axes; axis++)
 		filter->window.axis[axis] = (BvtWindowAxis){.hull = BVT_WHOLE_SPAN};
 	filter->is_empty = false;
+	filter->tests_plain_rows = false;
 	filter->nconditions = 0;
 	filter->conditions = palloc(nkeys * sizeof(BvtClauseList *));
 

@@ -14,6 +14,7 @@ typedef struct BvtFilter
 	bool is_empty;    /* no row can match */
 	int nconditions;  /* those that lying in the window does not settle */
 	BvtClauseList **conditions;
+	bool tests_plain_rows; /* if not, those are there only for rows with odd values */
 } BvtFilter;
 
 /* What the filter refers to is in the current memory context. */

@@ -149,7 +149,8 @@ static const BvtType *const geography_variants[5];
 				 .conditions = BVT_STRATEGY(RTOverlapStrategyNumber),                              \
 				 .orderings = BVT_STRATEGY(BVT_GIS_DISTANCE_STRATEGY) | BVT_GIS_IN_METRES
 
-#define BOXES(dimensions) .axes = 2 * (dimensions), .has_extent = true, .encode = encode_box
+#define BOXES(dimensions)                                                                          \
+	.axes = 2 * (dimensions), .has_extent = true, .has_exact_conditions = true, .encode = encode_box
 
 #define POINTS(dimensions, further_ordinates)                                                      \
 	.axes = (dimensions), .extras = 1 + (further_ordinates), .encode = encode_point,               \
