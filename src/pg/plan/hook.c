@@ -11,6 +11,7 @@
 #include "pg/plan/paths.h"
 #include "pg/plan/radius_join.h"
 #include "pg/plan/row_count.h"
+#include "pg/plan/used_columns.h"
 
 bool bvt_enable_planner_hooks = true;
 
@@ -47,6 +48,7 @@ improve_paths(PlannerInfo *root, RelOptInfo *relation)
 	BvtCorrection correction;
 	List *swaps;
 
+	bvt_hide_unused_columns(relation);
 	bvt_estimate_radius_joins(root, relation, implications);
 	swaps = bvt_order_by_functions(root, relation, implications);
 	bvt_add_paths(root, relation, implications);
@@ -73,6 +75,7 @@ bvt_install_paths_hook(void)
 		"bvtree.enable_planner_hooks", "Lets bvtree add index paths and correct row estimates.",
 		NULL, &bvt_enable_planner_hooks, true, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("bvtree");
+	bvt_install_executor_hook();
 	earlier_hook = set_rel_pathlist_hook;
 	set_rel_pathlist_hook = hook;
 }

@@ -9,13 +9,18 @@
 typedef struct BvtIndexOnly
 {
 	BvtVisibility visibility;
-	HeapTuple plain;                /* if all columns have a fixed length, a tuple without nulls */
+	bool is_prepared;
+	BvtColumnSet wanted;
+	HeapTuple plain;                /* if those have a fixed length, a tuple that has just them */
 	uint16 offsets[INDEX_MAX_KEYS]; /* of the columns in it */
 } BvtIndexOnly;
 
 /* For a BvtStarter, before it starts its source. */
 extern void bvt_start_index_only(BvtIndexOnly *only, BvtSearch *search);
 extern void bvt_end_index_only(BvtIndexOnly *only);
+
+/* Later tuples may have nulls for all other columns, unless they are to be rechecked. */
+extern void bvt_narrow_index_only(BvtIndexOnly *only, BvtSearch *search, BvtColumnSet columns);
 
 /* Null if the snapshot does not see the row.  The tuple lasts until the next match. */
 extern HeapTuple bvt_index_only_tuple(BvtIndexOnly *only, BvtSearch *search, const BvtMatch *match,

@@ -56,6 +56,14 @@ bvtrescan(IndexScanDesc scan, ScanKey keys, int nkeys, ScanKey orderbys, int nor
 }
 
 void
+bvt_return_only(IndexScanDesc scan, BvtColumnSet columns)
+{
+	Scan *state = scan->opaque;
+
+	bvt_narrow_index_only(&state->only, state->search, columns);
+}
+
+void
 bvtendscan(IndexScanDesc scan)
 {
 	Scan *state = scan->opaque;
