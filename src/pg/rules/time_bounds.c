@@ -66,8 +66,8 @@ static const struct
 static const Interval *
 length_of(const text *name)
 {
-	char *lower =
-		downcase_truncate_identifier(VARDATA_ANY(name), (int) VARSIZE_ANY_EXHDR(name), false);
+	char *spelling = text_to_cstring(name);
+	char *lower = downcase_truncate_identifier(spelling, (int) strlen(spelling), false);
 	int unit;
 
 	if (DecodeUnits(0, lower, &unit) == UNITS)
