@@ -81,6 +81,14 @@ SET random_page_cost = 1.1;
 CREATE INDEX trips_car ON trips USING bvtree (car, at);
 SELECT buffers($$SELECT sum(fare) FROM trips WHERE at BETWEEN '2030-01-10' AND '2030-01-28'$$)
        < 2 * relpages AS few_buffers FROM pg_class WHERE oid = 'trips'::regclass;
+SELECT coalesce(min(oid::regcollation::text), '"default"') AS linguistic FROM pg_collation
+WHERE collname IN ('C.utf8', 'en-x-icu') AND collencoding IN (-1, pg_char_to_encoding('UTF8')) \gset
+CREATE TABLE people AS SELECT md5(n::text) COLLATE :linguistic AS email, repeat('x', 80) AS note
+FROM generate_series(1, 10000) n;
+CREATE INDEX ON people USING bvtree (email);
+VACUUM ANALYZE people;
+SELECT buffers($$SELECT * FROM people WHERE email >= 'ab' AND email < 'ac'$$) < 2 * relpages AS few_buffers
+FROM pg_class WHERE oid = 'people'::regclass;
 RESET random_page_cost;
 
 -- Dead entries do not overrule fresh statistics, before VACUUM or after.

@@ -33,6 +33,7 @@ sub leaves
 sub noise { return pack 'C*', map { rand 256 } 1 .. $_[0]; }
 
 # `error` is what the check must say.  Unless the damage `is_quiet`, so must all that meet it.
+# If it `is_refused`, the server will not even read the page.
 my %DAMAGES = (
 	magic => { error => qr/block 0: .*not a metapage/, do => sub { put($META, $HEADER, 'junk') } },
 	format => { error => qr/format version/, do => sub { put($META, $HEADER + 4, pack 'L', 999) } },
@@ -43,6 +44,11 @@ my %DAMAGES = (
 	cycle => { do => sub { put($_, 0, page($ROOT)) for leaves() } },
 	noisy_root => { do => sub { put($ROOT, $HEADER + 8, noise(4000)) } },
 	noisy_leaves => { do => sub { put($_, $HEADER + 8, noise(4000)) for leaves() } },
+	refused_leaves => {
+		is_refused => 1,
+		do => sub { put($_, 0, "\xff" x $HEADER) for leaves() }
+	},
+	refused_metapage => { is_refused => 1, do => sub { put($META, 0, "\xff" x $HEADER) } },
 	page_end => { do => sub { put($_, 12, pack 'S', 8) for leaves() } },
 	copied_leaf => {
 		is_quiet => 1,
@@ -109,6 +115,14 @@ for my $name (@names)
 		  . "SELECT note FROM $name ORDER BY p <-> point '(1,2)'",
 		insert => fill($name, 3001, 4000),
 		vacuum => "VACUUM (INDEX_CLEANUP on) $name");
+
+	is( sql($node, "BEGIN; SELECT FROM only_scan('Seq Scan'); SELECT count(*) FROM $name WHERE p <@ box '(-1,-1),(1000,1000)'"),
+		2999, "$name: a query that does not scan the index is planned and run");
+	if ($damage->{is_refused})
+	{
+		like((attempt($node, $uses{'plain scan'}))[1], qr/XX001: invalid page/, "$name: a scan fails");
+		next;
+	}
 
 	my $report = (attempt($node, "SELECT bvtree_check('${name}_index', true)"))[1] =~ s/^psql:\S+ //r;
 	like($report, $CORRUPT, "$name: the check finds it");
