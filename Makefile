@@ -10,7 +10,7 @@ EXTENSION = bvtree bvtree_btree_gist bvtree_cube bvtree_postgis
 MODULE_big = bvtree
 PGFILEDESC = "bvtree - BV-tree index access method"
 
-OBJS := $(addsuffix .o,$(basename $(call files,src/core/*/*.cpp src/pg/*.c src/pg/*/*.c \
+OBJS := $(addsuffix .o,$(basename $(call files,src/*.cpp src/core/*/*.cpp src/pg/*.c src/pg/*/*.c \
 	src/types/*.c src/types/*/*.c)))
 DATA := $(call files,sql/bvtree*--*.sql sql/bvtree*--*.control)
 REGRESS := $(basename $(notdir $(call files,sql/test_*.sql)))
@@ -25,7 +25,7 @@ EXTRA_CLEAN = $(OBJS:.o=.d)
 PG_CPPFLAGS = -I$(here)src
 PG_CFLAGS = -MMD -MP -ffp-contract=off
 PG_CXXFLAGS = -MMD -MP -ffp-contract=off -std=c++20 -fvisibility=hidden $(COPT)
-SHLIB_LINK = -lhwy_contrib -lhwy -lstdc++ -lm
+SHLIB_LINK = -lhwy -lstdc++ -lm
 
 # The JIT compiler has nothing here to inline.
 override with_llvm = no
@@ -40,9 +40,9 @@ endif
 include $(PGXS)
 -include $(OBJS:.o=.d)
 
-# Calls within the library need no indirection.
+# Calls within the library need no indirection.  For --as-needed, see src/highway_targets.cpp.
 ifeq ($(PORTNAME),linux)
-SHLIB_LINK += -Wl,-Bsymbolic-functions
+SHLIB_LINK := -Wl,-Bsymbolic-functions -Wl,--as-needed $(SHLIB_LINK)
 endif
 endif
 

@@ -25,7 +25,7 @@ endif()
 file(GLOB core_sources CONFIGURE_DEPENDS ../src/core/*/*.cpp)
 add_library(bvtree_core OBJECT ${core_sources})
 target_include_directories(bvtree_core PUBLIC ../src)
-target_link_libraries(bvtree_core PUBLIC hwy::hwy hwy::hwy_contrib)
+target_link_libraries(bvtree_core PUBLIC hwy::hwy)
 if(NOT BVTREE_SANITIZE)
   target_compile_options(bvtree_core PRIVATE -O2) # as in the extension
 endif()

@@ -15,7 +15,7 @@ find_package(hwy REQUIRED)
 file(GLOB core CONFIGURE_DEPENDS ../../src/core/*/*.cpp)
 add_library(core STATIC ${core} ../../test/support/memory_store.cpp)
 target_include_directories(core PUBLIC ../../src ../../test)
-target_link_libraries(core PUBLIC hwy::hwy hwy::hwy_contrib)
+target_link_libraries(core PUBLIC hwy::hwy)
 target_precompile_headers(core PRIVATE <algorithm> <array> <cmath> <deque> <functional> <map>
                           <memory> <optional> <queue> <random> <span> <stdexcept> <vector>)
 

@@ -24,7 +24,7 @@ install_from_archive() {
 install_from_deb() {
 	quietly env -u COPT make -C "$1" -f "$ROOT/Makefile" deb || return
 	local package=("$1"/postgresql-*-bvtree_*.deb)
-	dpkg-deb --field "${package[@]}" Depends | grep "libhwy.*postgresql-\|postgresql-.*libhwy" &&
+	dpkg-deb --field "${package[@]}" Depends | grep postgresql- &&
 		dpkg-deb --extract "${package[@]}" "$1/server"
 }
 

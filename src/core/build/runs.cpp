@@ -1,6 +1,6 @@
 #include "core/build/runs.h"
 
-#include <hwy/contrib/sort/vqsort.h>
+#include "core/build/radix_sort.h"
 
 namespace bvtree
 {
@@ -43,7 +43,7 @@ RunWriter::add(const Row &row)
 	const uint64_t head = Record::ending_at(&records_[used_]).head();
 	items_.push_back((head & ~low_bits(kNumberBits)) | ends_.size());
 	ends_.push_back(static_cast<uint32_t>(used_));
-	return used_ + ends_.size() * (sizeof(uint32_t) + sizeof(uint64_t)) >= limit_ ||
+	return used_ + ends_.size() * (sizeof(uint32_t) + 2 * sizeof(uint64_t)) >= limit_ ||
 	       ends_.size() >> kNumberBits != 0;
 }
 
@@ -56,7 +56,7 @@ RunWriter::record(uint64_t item) const
 void
 RunWriter::sort()
 {
-	hwy::Sorter()(items_.data(), items_.size(), hwy::SortAscending());
+	radix_sort(items_, spare_items_, kNumberBits);
 	for (auto first = items_.begin(); first != items_.end();)
 	{
 		const auto end =

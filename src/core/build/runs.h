@@ -37,6 +37,7 @@ private:
 	size_t used_ = 0;
 	std::vector<uint32_t> ends_;
 	std::vector<uint64_t> items_; // the top bits of a key, and the number of its record
+	std::vector<uint64_t> spare_items_;
 	size_t taken_ = 0;
 	Image chunk_;
 	RowSet space_;
