@@ -69,6 +69,20 @@ VACUUM ANALYZE scattered, depots;
 SELECT radius, is_near('SELECT FROM depots JOIN scattered ON p <-> q < ' || radius)
 FROM unnest('{20,80,400}'::int[]) radius;
 
+-- Small windows reach their generic plan, though ten counted rows are fewer than its guess.
+CREATE INDEX ON trips USING bvtree (box(p));
+PREPARE exact(point) AS SELECT id FROM trips WHERE p ~= $1;
+PREPARE overlapping(box) AS SELECT id FROM trips WHERE box(p) && $1;
+DO $$
+BEGIN
+    FOR turn IN 1..8 LOOP
+        EXECUTE 'EXECUTE exact(spot(-5))';
+        EXECUTE 'EXECUTE overlapping(box(spot(20), spot(20) + point(1, 1)))';
+    END LOOP;
+END $$;
+SELECT name, generic_plans FROM pg_prepared_statements ORDER BY name;
+DROP INDEX trips_box_idx;
+
 -- A sample that finds few matches in a wide index leaves a good estimate alone.
 CREATE INDEX trips_wide ON trips USING bvtree (fare, tip, car, at, is_paid, district, driver);
 SELECT count(*) AS overruled FROM generate_series(0, 1499, 50) who,

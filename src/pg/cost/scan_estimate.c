@@ -10,6 +10,7 @@
 #include "utils/selfuncs.h"
 
 #include "pg/cost/estimate_cache.h"
+#include "pg/cost/generic_plan.h"
 #include "pg/cost/leaf_model.h"
 #include "pg/cost/partitions.h"
 #include "pg/cost/scan_estimate.h"
@@ -248,6 +249,15 @@ rows_expected(const Work *work, double rows)
 }
 
 static void
+cost_as_generic(Work *work, double rows, BvtScanEstimate *estimate)
+{
+	if (rows <= estimate->rows)
+		return;
+	estimate->rows = estimate->expected_rows = rows;
+	estimate->leaves = Max(estimate->leaves, model_leaves(work, rows));
+}
+
+static void
 add_margin(BvtEstimate *sample, double share, double all_rows)
 {
 	sample->leaves += share * sample->all_leaves;
@@ -287,6 +297,9 @@ work_out(PlannerInfo *root, IndexPath *path, bool may_count, BvtScanEstimate *es
 		estimate->leaves = Min(estimate->leaves, model_leaves(&work, estimate->rows));
 	estimate->rows *= bvt_terms_selectivity(root, info, rest);
 	estimate->expected_rows = rows_expected(&work, estimate->rows);
+
+	if (!all_have_statistics(work.measured))
+		cost_as_generic(&work, bvt_generic_rows(root, path, work.terms), estimate);
 
 	estimate->values = info->ncolumns - info->nkeycolumns;
 	for (int i = 0; i < info->nkeycolumns; i++)
