@@ -12,9 +12,11 @@ from arena import Arena
 from choices import choices
 from cold import cold
 from fleet import fleet
+from harm import harm
 from locks import locks
 from postgis import postgis
 from results import Kind, Row
+from widths import widths
 
 CLIENTS = (2, 8)
 INSERT_RUNS = 1 + len(CLIENTS)  # in one server
@@ -84,5 +86,7 @@ SECTIONS = {
     "types": Section("Other types, grown from empty",
                      lambda arena: applications.race(arena, applications.TYPES)),
     "choices": Section("The planner's choices", choices),
+    "harm": Section("Random statements, with and without the index", harm),
+    "widths": Section("Indexes of many columns", widths),
     "postgis": Section("PostGIS", postgis),
 }
