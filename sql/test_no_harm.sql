@@ -2,6 +2,7 @@
 CREATE SCHEMA no_harm;
 SET search_path = no_harm, public;
 SET timezone = 'UTC';
+SET default_statistics_target = 200; -- so that ANALYZE reads every row
 
 CREATE FUNCTION expected_rows(query text) RETURNS float8 LANGUAGE sql
 RETURN (plan_of(query) #>> '{0,Plan,Plan Rows}')::float8;
@@ -44,7 +45,7 @@ CREATE INDEX trips_district ON trips (district);
 CREATE TABLE receipts AS SELECT n AS id, md5(n::text) AS code FROM generate_series(0, 59999) n ORDER BY 2;
 ALTER TABLE receipts ADD PRIMARY KEY (id);
 VACUUM ANALYZE trips, receipts;
-SELECT box(spot(20), spot(20) + point(10, 10)) AS whole, box(spot(20), spot(20) + point(2, 2)) AS corner \gset
+SELECT box(spot(20), spot(20) + point(10, 10)) AS whole, box(spot(20), spot(20) + point(1, 1)) AS corner \gset
 
 -- A true count is no reason to walk a B-tree through clustered rows, or to hash a whole table.
 SELECT is_near(format('SELECT FROM trips WHERE p <@ %L::box', :'whole')),
@@ -55,7 +56,7 @@ SELECT is_near(format('SELECT FROM trips WHERE p <@ %L::box', :'whole')),
 SELECT steps($$SELECT * FROM trips WHERE p <@ box '(0,0),(2000,2000)' ORDER BY id DESC LIMIT 5$$);
 
 -- Nor is a small count multiplied down to one row by a clause that may depend on it.
-SELECT expected_rows(format('SELECT FROM trips WHERE p <@ %L::box AND district = 20', :'corner')) > 1 AS is_not_one;
+SELECT expected_rows(format('SELECT FROM trips WHERE p <@ %L::box AND district BETWEEN 19 AND 21', :'corner')) > 3 AS is_not_one;
 
 -- The nearest with a tie-breaker are walked to only if the filter cannot keep them far away.
 SELECT steps($$SELECT * FROM trips WHERE district = 7 ORDER BY p <-> point '(0,0)', id LIMIT 10$$) AS clustered,
