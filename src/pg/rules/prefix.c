@@ -1,6 +1,7 @@
 /*
  * The server makes a range of strings from a constant pattern, but only for an index under the
- * collation "C".  Our keys are a string's bytes under every collation.
+ * collation "C", and not from a list of patterns.  Our keys are a string's bytes under every
+ * collation.
  */
 #include "postgres.h"
 
@@ -194,9 +195,9 @@ conditions_for(RelOptInfo *relation, const Matcher *matcher, Node *column, Expr 
 	return condition != NULL ? list_make1(condition) : NIL;
 }
 
-/* Those of the column's bvtree indexes that need a condition, and can prune by it. */
+/* Those of the column's bvtree indexes that can prune by a prefix. */
 static List *
-index_collations(RelOptInfo *relation, Node *column, bool is_constant)
+index_collations(RelOptInfo *relation, Node *column)
 {
 	List *collations = NIL;
 	ListCell *cell;
@@ -210,8 +211,7 @@ index_collations(RelOptInfo *relation, Node *column, bool is_constant)
 			Oid collation = index->indexcollations[i];
 
 			if (OidIsValid(collation) && match_index_to_operand(column, i, index) &&
-			    get_collation_isdeterministic(collation) &&
-			    !(is_constant && bvt_is_bytewise(collation)))
+			    get_collation_isdeterministic(collation))
 				collations = list_append_unique_oid(collations, collation);
 		}
 	}
@@ -232,7 +232,7 @@ bvt_prefix_of_pattern(PlannerInfo *root, RelOptInfo *relation, Oid function, Lis
 	if (!OidIsValid(collation) || !get_collation_isdeterministic(collation) ||
 	    !bvt_is_argument(root, relation, (Node *) pattern))
 		return NIL;
-	foreach (cell, index_collations(relation, column, IsA(pattern, Const)))
+	foreach (cell, index_collations(relation, column))
 		foreach (condition,
 		         conditions_for(relation, matcher_of(function), column, pattern, collation))
 		{
