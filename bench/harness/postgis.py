@@ -67,6 +67,7 @@ class Query:
     probes: int = PROBES
     column: str = "id"
     kind: Kind = Kind.DETAIL
+    distance: str = ""  # the operator, if it orders by the distance from q.near
 
 
 QUERIES = {
@@ -74,7 +75,7 @@ QUERIES = {
     "window1000": Query("WHERE g && q.w1000", WIDE_PROBES),
     "window1000only": Query("WHERE g && q.w1000", WIDE_PROBES, column="g"),
     "ST_DWithin": Query("WHERE ST_DWithin(g, q.near, q.r10)", kind=Kind.HEADLINE),
-    "knn10": Query("ORDER BY g <-> q.near LIMIT 10", kind=Kind.HEADLINE),
+    "knn10": Query("ORDER BY g <-> q.near LIMIT 10", kind=Kind.HEADLINE, distance="<->"),
 }
 
 
@@ -96,15 +97,16 @@ def make_probes(arena: Arena, layer: Layer) -> None:
 
 
 def ask(arena: Arena, name: str, query: Query, methods: list[str]) -> Row:
-    db, is_ordered = arena.db, "ORDER BY" in query.text
+    db = arena.db
 
     def join(answer: str, method: str) -> str:
         return f"""FROM q, LATERAL (SELECT {answer} AS answer FROM layer_{method} {query.text}
                                     OFFSET 0) r WHERE n < {query.probes}"""
 
     # PostGIS's SP-GiST classes cannot order.
-    methods = [m for m in methods if not (is_ordered and m == "spgist")]
-    digest = "(g <-> q.near)::numeric" if is_ordered else f"hashtext({query.column}::text)"
+    methods = [m for m in methods if not (query.distance and m == "spgist")]
+    digest = (f"(g {query.distance} q.near)::numeric" if query.distance
+              else f"hashtext({query.column}::text)")
     must_agree(name, {m: db.value(f"SELECT (count(*), sum(answer))::text {join(digest, m)}")
                       for m in methods})
     counts = {m: f"SELECT count(answer) {join(query.column, m)}" for m in methods}
@@ -152,11 +154,16 @@ def race(arena: Arena, name: str, layer: Layer) -> Iterator[Row]:
     db.run("DROP TABLE incoming, source, q, " + ", ".join(f"layer_{m}" for m in methods))
 
 
-def postgis(arena: Arena) -> Iterator[Row]:
-    """Gives nothing on a server without PostGIS, of which bench/run has warned."""
+def create_extension(arena: Arena) -> bool:
+    """Fails on a server without PostGIS, of which bench/run has warned."""
     if not arena.db.value("SELECT count(*) FROM pg_available_extensions WHERE name = 'postgis'"):
-        return
+        return False
     extension = "bvtree_postgis" if OURS in arena.methods else "postgis"
-    arena.db.run(f"CREATE EXTENSION {extension} CASCADE")
-    for name, layer in LAYERS.items():
-        yield from race(arena, name, layer)
+    arena.db.run(f"CREATE EXTENSION IF NOT EXISTS {extension} CASCADE")
+    return True
+
+
+def postgis(arena: Arena) -> Iterator[Row]:
+    if create_extension(arena):
+        for name, layer in LAYERS.items():
+            yield from race(arena, name, layer)

@@ -15,6 +15,7 @@ from fleet import fleet
 from harm import harm
 from locks import locks
 from postgis import postgis
+from postgis_shapes import postgis_shapes
 from results import Kind, Row
 from widths import widths
 
@@ -89,4 +90,5 @@ SECTIONS = {
     "harm": Section("Random statements, with and without the index", harm),
     "widths": Section("Indexes of many columns", widths),
     "postgis": Section("PostGIS", postgis),
+    "shapes": Section("PostGIS: long and ragged shapes, and more dimensions", postgis_shapes),
 }

@@ -173,7 +173,10 @@ square_to_edge(BvtGisVertex a, BvtGisVertex b)
 	return nearest.x * nearest.x + nearest.y * nearest.y;
 }
 
-/* Fails for a shell that may enclose the origin.  Outside the shell, the holes do not matter. */
+/*
+ * Fails for a shell that may enclose the origin.  Outside the shell, the holes do not matter.
+ * Fails for an EMPTY part too, as PostGIS 3.3 disregards the parts after one.
+ */
 static bool
 approach_path(const BvtGisPath *path, void *argument)
 {
@@ -182,6 +185,8 @@ approach_path(const BvtGisPath *path, void *argument)
 	BvtGisVertex hi = {-DBL_MAX, -DBL_MAX};
 	BvtGisVertex last = {0};
 
+	if (path->count == 0)
+		return false;
 	if (path->ring > 0)
 		return true;
 	for (uint32 i = 0; i < path->count; i++)

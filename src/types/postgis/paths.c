@@ -64,6 +64,8 @@ visit_shape(Visit *visit, int depth)
 	if (start == NULL || depth > MAX_DEPTH)
 		return false;
 	memcpy(&shape, start, sizeof(shape));
+	if (shape.count == 0)
+		return visit_path(visit, 0, 0, 0);
 	switch (shape.kind)
 	{
 		case KIND_POINT:

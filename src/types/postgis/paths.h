@@ -2,7 +2,7 @@
 #ifndef BVTREE_TYPES_POSTGIS_PATHS_H
 #define BVTREE_TYPES_POSTGIS_PATHS_H
 
-/* A point, a line, or one ring of a polygon.  It may have no vertices. */
+/* A point, a line, or one ring of a polygon.  An EMPTY part of any kind has no vertices. */
 typedef struct BvtGisPath
 {
 	const uint8 *vertices;
