@@ -85,7 +85,7 @@ SELECT call, agree(format('SELECT n, k FROM others, LATERAL (SELECT k FROM t WHE
 FROM unnest(ARRAY['ST_3DIntersects(k, q)', 'ST_3DDWithin(q, k, 1)', 'ST_3DDFullyWithin(k, q, 4.5)']) call;
 BEGIN;
 SELECT only_scan('Index Scan');
-EXPLAIN (COSTS OFF) SELECT FROM others, LATERAL (SELECT FROM t WHERE ST_3DDWithin(q, k, 1) OFFSET 0) r;
+EXPLAIN (COSTS OFF) SELECT FROM t WHERE ST_3DDWithin('POINT EMPTY', k, 1);
 
 -- A namesake is not PostGIS's function, and a distance that depends on the row is no argument.
 CREATE SCHEMA other;
@@ -124,6 +124,12 @@ BEGIN
            prunes($q$SELECT FROM t ORDER BY k <<->> 'POINT(400 400 400)' LIMIT 3$q$);
 END $$;
 SELECT all_prune('geometry(PointZM)') AS points, all_prune('geometry') AS undeclared;
+
+-- EMPTY is at 0 from everything, also when a scan by distance locks as it goes.
+INSERT INTO t VALUES ('POINT EMPTY');
+BEGIN ISOLATION LEVEL SERIALIZABLE;
+SELECT agree($$SELECT k <<->> 'POINT(400 400 400)' FROM t ORDER BY 1 LIMIT 50$$, true, '{Index Scan}');
+COMMIT;
 
 -- Beside other columns.
 SELECT make_t('SELECT n % 5 AS kind, place(n) AS k FROM generate_series(1, 500) n', 'kind, k geometry_ops_nd');

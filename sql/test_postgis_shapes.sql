@@ -79,6 +79,7 @@ ROLLBACK;
 -- Few rows are tested beyond those that match, and few pages read.
 SELECT make_t($$SELECT n, ST_Point(dice(n, 1) * 0.064, dice(n, 2) * 0.064)::geometry(Point) AS k
                 FROM generate_series(1, 20000) n$$, 'k) WITH (fillfactor = 10');
+REINDEX INDEX t_index;
 CREATE FUNCTION rows_tested_in_vain(call text) RETURNS float8 LANGUAGE plpgsql AS $$
 DECLARE
     plan jsonb;

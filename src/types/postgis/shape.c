@@ -16,8 +16,9 @@
 #include "types/postgis/library.h"
 #include "types/postgis/shape.h"
 
-/* A directory's entry counts as so many rows.  Its page has more, but not all in the window. */
-#define ROWS_PER_ENTRY 32
+/* A directory's entry counts as so many rows, if it lies wholly in the window, or else partly. */
+#define ROWS_PER_INNER_ENTRY 128
+#define ROWS_PER_CUT_ENTRY 32
 
 /* Drawing each grid costs a few percent of what the executor spends on so many rows. */
 static const struct
@@ -123,13 +124,24 @@ test(const BvtClause *clause, const BvtRow *row)
 	return bvt_verdict(may_touch(clause, lower, lower + bvt_gis_to_upper(clause->column), 1));
 }
 
+/* The box has been clipped to the clause's spans, so it ends where they do if they cut it. */
+static bool
+is_cut(const BvtClause *clause, const BvtSpan *box)
+{
+	for (int axis = 0; axis < clause->column->axes; axis++)
+		if (box[axis].lo == clause->span[axis].lo || box[axis].hi == clause->span[axis].hi)
+			return true;
+	return false;
+}
+
 static bool
 touches(const BvtClause *clause, const BvtSpan *box)
 {
 	const BvtSpan *upper = box + bvt_gis_to_upper(clause->column);
 
 	return may_touch(clause, (const uint64_t[]){box[0].lo, box[1].lo},
-	                 (const uint64_t[]){upper[0].hi, upper[1].hi}, ROWS_PER_ENTRY);
+	                 (const uint64_t[]){upper[0].hi, upper[1].hi},
+	                 is_cut(clause, box) ? ROWS_PER_CUT_ENTRY : ROWS_PER_INNER_ENTRY);
 }
 
 /* The executor has detoasted a scan key's argument already, so this seldom copies it. */
