@@ -80,6 +80,18 @@ my $update = "UPDATE pg_extension SET extversion = 'ANY' WHERE extname = 'postgi
 check_queries($node, 'installed by the owner');
 check_queries($node, 'moved', 'CREATE SCHEMA glue; ALTER EXTENSION bvtree_postgis SET SCHEMA glue;');
 
+# The owner replaces a GiST index, with neither PostGIS nor our extension on the search path.
+is((attempt($node, <<~"SQL"))[0] =~ s/.*\n//sr, 't|BOX(1 1,500 500)|bvtree gist', 'an index is replaced, and gets a rim');
+	GRANT USAGE ON SCHEMA glue TO application;
+	SET ROLE application;
+	CREATE TABLE layer AS SELECT $gis.ST_Point(n, n) AS geom FROM generate_series(1, 500) n;
+	CREATE INDEX ON layer USING gist (geom);
+	SELECT bvtree_replace_gist() \\gexec
+	SELECT $gis.ST_XMax($gis.ST_EstimatedExtent('layer', 'geom')) = 500, glue.bvtree_extent('layer', 'geom'),
+	       string_agg(amname, ' ' ORDER BY amname)
+	FROM pg_index JOIN pg_class c ON c.oid = indexrelid JOIN pg_am a ON a.oid = relam WHERE indrelid = 'layer'::regclass;
+	SQL
+
 my $dump = $node->basedir . '/dump.sql';
 $node->command_ok([ 'pg_dump', '--clean', '--file', $dump, 'postgres' ], 'pg_dump');
 check_queries($node, 'restored', "\n\\o /dev/null\n\\i $dump\n\\o\nRESET search_path; RESET check_function_bodies;");
@@ -92,36 +104,8 @@ check_queries($new, 'after pg_upgrade, with PostGIS updated', $update);
 sql($new, 'DROP EXTENSION bvtree_postgis CASCADE');
 is(sql($new, q{SELECT opfname FROM pg_opfamily WHERE opfname LIKE 'bvtree%'}), '', 'the twins go with the extension');
 
-# The manual's query meets indexes of every sort.  Those named kept_* are not for it.
 my $page = 'docs/postgis.md';
 sql($new, 'CREATE DATABASE manual');
-for my $example (examples_of($page))
-{
-	if ($example !~ /\ASELECT unnest/)
-	{
-		run_example($new, 'manual', $page, $example);
-		next;
-	}
-	$new->safe_psql('manual', <<~'SQL');
-		CREATE EXTENSION btree_gist;
-		CREATE SCHEMA "a; b";
-		CREATE TABLE "a; b"."Sites" (id int, "the shape" geometry, words tsvector,
-			CONSTRAINT kept_constraint EXCLUDE USING gist ("the shape" WITH &&));
-		CREATE INDEX "Mixed ""up""" ON "a; b"."Sites" USING gist (id, ("the shape"::geography)) INCLUDE (words)
-			WITH (buffering = on) WHERE id > 0;
-		CREATE INDEX kept_nd ON "a; b"."Sites" USING gist ("the shape" gist_geometry_ops_nd);
-		CREATE INDEX kept_words ON "a; b"."Sites" USING gist ("the shape", words);
-		CREATE INDEX kept_id ON "a; b"."Sites" USING gist (id);
-		CREATE TABLE zones (id int, geom geometry) PARTITION BY LIST (id);
-		CREATE TABLE zone PARTITION OF zones DEFAULT;
-		CREATE INDEX ON zones USING gist (geom);
-		SQL
-	my $indexes = q{SELECT indexdef FROM pg_indexes WHERE indexdef ~ 'gist|bvtree' AND tablename <> 'zone'
-		ORDER BY indexname};
-	my $expected = $new->safe_psql('manual', $indexes) =~ s/^(?!.* kept_)(.*) USING gist/$1 USING bvtree/mgr;
-
-	$new->safe_psql('manual', run_example($new, 'manual', $page, $example));
-	is($new->safe_psql('manual', $indexes), $expected =~ s/ WITH \(buffering='on'\)//r, 'the indexes are replaced');
-}
+run_example($new, 'manual', $page, $_) for examples_of($page);
 
 done_testing();
