@@ -310,3 +310,38 @@ CREATE FUNCTION bvtree_instant_bound(bound anyelement, zone text, is_upper bool)
     RETURNS timestamptz AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL SAFE;
 COMMENT ON FUNCTION bvtree_instant_bound(anyelement, text, bool)
     IS 'bound on an instant from one on its local time; only for the planner';
+
+-- A sort key, as the planner gives it to an index
+
+CREATE FUNCTION bvtree_sort_key(anyelement, text) RETURNS anyelement
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION bvtree_sort_key(anyelement, text) IS 'implementation of <^> operator';
+CREATE FUNCTION bvtree_sort_key_from(anyelement, record) RETURNS anyelement
+    AS 'MODULE_PATHNAME', 'bvtree_sort_key' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION bvtree_sort_key_from(anyelement, record) IS 'implementation of <^> operator';
+
+CREATE OPERATOR <^> (LEFTARG = anyelement, RIGHTARG = text, FUNCTION = bvtree_sort_key);
+COMMENT ON OPERATOR <^> (anyelement, text) IS 'has an index sort by a column; only for the planner';
+CREATE OPERATOR <^> (LEFTARG = anyelement, RIGHTARG = record, FUNCTION = bvtree_sort_key_from);
+COMMENT ON OPERATOR <^> (anyelement, record)
+    IS 'has an index sort by a column from a value on; only for the planner';
+
+DO $$
+DECLARE
+    name text;
+    sorted_as text;
+BEGIN
+    FOR name, sorted_as IN
+        SELECT t, t
+        FROM pg_catalog.unnest('{bool, oid, money, numeric, time, timetz, interval, uuid, macaddr,
+                                 macaddr8, text, bpchar, bytea, bit, varbit}'::text[]) t
+        UNION ALL VALUES
+            ('int2', 'integer'), ('int4', 'integer'), ('int8', 'integer'),
+            ('float4', 'float'), ('float8', 'float'),
+            ('date', 'datetime'), ('timestamp', 'datetime'), ('timestamptz', 'datetime')
+    LOOP
+        EXECUTE pg_catalog.format('ALTER OPERATOR FAMILY %1$s_ops USING bvtree ADD
+            OPERATOR 50 <^> (anyelement, text) FOR ORDER BY pg_catalog.%2$s_ops,
+            OPERATOR 51 <^> (anyelement, record) FOR ORDER BY pg_catalog.%2$s_ops', name, sorted_as);
+    END LOOP;
+END $$;

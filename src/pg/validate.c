@@ -14,6 +14,7 @@
 
 #include "pg/index/support.h"
 #include "pg/scan/common_operators.h"
+#include "pg/scan/sort_operator.h"
 #include "pg/validate.h"
 
 static bool
@@ -25,6 +26,19 @@ complain(Form_pg_opclass opclass, const char *fault)
 	return false;
 }
 
+static const char *
+find_sort_fault(Form_pg_amop member, const BvtType *type)
+{
+	if (type->sorting == NULL)
+		return "is for a type that bvtree cannot sort";
+	if (!check_amop_signature(member->amopopr, ANYELEMENTOID, ANYELEMENTOID,
+	                          member->amopstrategy == BVT_SORT_STRATEGY ? TEXTOID : RECORDOID))
+		return "has the wrong signature";
+	return opfamily_can_sort_type(member->amopsortfamily, type->input)
+	           ? NULL
+	           : "has the wrong ORDER BY family";
+}
+
 /* Returns what is wrong with the operator, if anything. */
 static const char *
 find_fault(Form_pg_amop member, const BvtType *type)
@@ -33,6 +47,8 @@ find_fault(Form_pg_amop member, const BvtType *type)
 	uint64 known = is_ordering ? type->orderings : type->conditions | bvt_common_strategies(type);
 	Oid distance = OidIsValid(type->distance_type) ? type->distance_type : FLOAT8OID;
 
+	if (is_ordering && bvt_is_sort_strategy(member->amopstrategy))
+		return find_sort_fault(member, type);
 	if (member->amopstrategy < 1 || member->amopstrategy >= 64 ||
 	    (known & BVT_STRATEGY(member->amopstrategy)) == 0)
 		return "has an unknown strategy number";

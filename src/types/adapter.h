@@ -147,6 +147,31 @@ struct BvtOrdering
 	BvtMetric metric;
 };
 
+/* What decides between two values that have one coordinate on their first axis. */
+typedef enum BvtTieBreaker
+{
+	BVT_NO_TIE_BREAKER,
+	BVT_SECOND_AXIS,
+	BVT_FIRST_EXTRA
+} BvtTieBreaker;
+
+/*
+ * How a type's coordinates follow the order of its default B-tree class, for ORDER BY.  A lesser
+ * value never comes later by them.  Under a collation, that need only hold for a bytewise one.
+ */
+typedef struct BvtSorting
+{
+	BvtTieBreaker tie_breaker;
+	int ignored_bits; /* at its low end */
+	bool is_float;    /* see BvtSortKey */
+
+	/*
+	 * Might an unequal value tie with this one?  Such ties are sorted by the type's comparison.
+	 * Without this function, only a lossy value's are.
+	 */
+	bool (*is_rough)(const BvtColumn *column, const uint64_t *values);
+} BvtSorting;
+
 /* The functions may allocate in the current memory context, which lasts as long as needed. */
 struct BvtType
 {
@@ -177,8 +202,9 @@ struct BvtType
 	bool has_exact_conditions; /* for a type without decode(): rows seldom need a recheck */
 	uint64 conditions;         /* the strategies that it knows, by BVT_STRATEGY() */
 	uint64 orderings;
-	bool has_comparisons; /* are strategies 1 to 5 a B-tree's?  Otherwise 3 is mostly && */
-	Oid distance_type;    /* what a scalar's returns; 0 for float8 from any other type */
+	bool has_comparisons;      /* are strategies 1 to 5 a B-tree's?  Otherwise 3 is mostly && */
+	const BvtSorting *sorting; /* null if its coordinates do not follow a sort order */
+	Oid distance_type;         /* what a scalar's returns; 0 for float8 from any other type */
 
 	/*
 	 * Optional: how best to index values like this one, on at most `room` axes.

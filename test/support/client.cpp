@@ -256,6 +256,32 @@ Client::scan_nearest()
 }
 
 void
+Client::scan_sorted()
+{
+	RandomWindow window(ledger_.row_layout);
+	window.skip_dead(random.chance(0.7));
+	window.keep_pages(snapshot_ ? kKeptPages : 0);
+	if (random.chance(0.5))
+		window.narrow(random, ledger_.landmarks(random));
+	const RandomSortOrder order(ledger_.row_layout, random);
+	int wanted = random.chance(0.4) ? INT32_MAX : 1 + random.below(50);
+
+	Tally tally(ledger_, window, snapshot_);
+	search_->start(window.view(), order.view());
+	RandomSortOrder::Place last;
+	for (Row row; wanted > 0 && search_->next_sorted(row); between_rows())
+	{
+		const RandomSortOrder::Place place = order.place_of(row);
+		demand(last <= place, "a row came out of order");
+		last = place;
+		note_if_dead(search_->leaf(), row);
+		wanted -= tally.count(row) ? 1 : 0;
+	}
+	killer_.end_scan();
+	tally.finish([&](const OwnedRow &rest) { return wanted == 0 && last <= order.place_of(rest); });
+}
+
+void
 Client::find_one()
 {
 	if (ledger_.fates().empty())
@@ -286,7 +312,8 @@ Client::query()
 	constexpr void (Client::*kQueries[])() = {&Client::scan_all,        &Client::scan_window,
 	                                          &Client::scan_window,     &Client::scan_in_shares,
 	                                          &Client::scan_nearest,    &Client::scan_nearest,
-	                                          &Client::scan_in_batches, &Client::find_one};
+	                                          &Client::scan_in_batches, &Client::scan_sorted,
+	                                          &Client::scan_sorted,     &Client::find_one};
 	(this->*kQueries[random.below(std::size(kQueries))])();
 }
 

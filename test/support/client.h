@@ -34,6 +34,7 @@ public:
 	void scan_in_shares();
 	void scan_in_batches();
 	void scan_nearest();
+	void scan_sorted();
 	void find_one();
 
 	// One of the scans or searches above.

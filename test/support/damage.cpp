@@ -10,6 +10,7 @@
 #include "core/inspect/statistics.h"
 #include "core/search/estimate.h"
 #include "core/search/exact.h"
+#include "core/search/search.h"
 
 namespace bvtree::testing
 {
@@ -92,6 +93,15 @@ public:
 		nearest.start(Window(), distances.metric(), distances);
 		Row row;
 		for (std::optional<double> distance; nearest.next(row, distance);)
+			OwnedRow(ledger_.row_layout, row); // NOLINT(bugprone-unused-raii): reads every byte
+	}
+
+	void scan_sorted()
+	{
+		const RandomSortOrder order(ledger_.row_layout, random_);
+		Search search(forest_);
+		search.start(Window(), order.view());
+		for (Row row; search.next_sorted(row);)
 			OwnedRow(ledger_.row_layout, row); // NOLINT(bugprone-unused-raii): reads every byte
 	}
 
@@ -327,7 +337,8 @@ exercise(MemoryStore pages, const World &world, uint64_t seed)
 	                                                             {"find", &E::find},
 	                                                             {"insert", &E::insert},
 	                                                             {"vacuum", &E::vacuum},
-	                                                             {"batches", &E::scan_in_batches}};
+	                                                             {"batches", &E::scan_in_batches},
+	                                                             {"sorted", &E::scan_sorted}};
 
 	ImpatientStore store(std::move(pages));
 	Operations refused;

@@ -180,4 +180,48 @@ RandomDistanceFunction::order_of(const Row &row)
 	return order;
 }
 
+// Any axis may have odd rows here, so every key is a float's.
+RandomSortOrder::RandomSortOrder(const RowLayout &row_layout, Random &random)
+	: keys_(1 + random.below(3)), memory_(random.chance(0.5) ? 0 : 1 << 20)
+{
+	for (BvtSortKey &key : keys_)
+	{
+		key = {.axis = random.below(row_layout.axes),
+		       .second = 0,
+		       .second_mask = 0,
+		       .is_descending = random.chance(0.5),
+		       .nulls_first = random.chance(0.5),
+		       .is_float = true};
+		if (row_layout.extras > 0 && random.chance(0.3))
+			key.second = row_layout.axes + random.below(row_layout.extras);
+		else if (key.axis + 1 < row_layout.axes && row_layout.joined[key.axis + 1] != 0)
+			key.second = key.axis + 1;
+		if (key.second != 0)
+			key.second_mask = ~uint64_t{0} << random.below(64);
+	}
+}
+
+RandomSortOrder::Place
+RandomSortOrder::place_of(const Row &row) const
+{
+	Place place;
+	for (const BvtSortKey &key : keys_)
+	{
+		const bool is_null = (row.flags & BVT_NULL_FLAG(key.axis)) != 0;
+		const bool is_odd = (row.flags & BVT_ODD_FLAG(key.axis)) != 0;
+		const auto directed = [&](uint64_t value) { return key.is_descending ? ~value : value; };
+		const auto of_value = [&](int value, uint64_t mask)
+		{
+			const uint64_t at = row.values[value];
+			return is_null || is_odd
+			           ? 0
+			           : directed((bvt_to_real(at) == 0 ? bvt_from_real(0) : at) & mask);
+		};
+		place.insert(place.end(),
+		             {is_null != key.nulls_first, directed(is_odd),
+		              of_value(key.axis, ~uint64_t{0}), of_value(key.second, key.second_mask)});
+	}
+	return place;
+}
+
 } // namespace bvtree::testing

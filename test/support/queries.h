@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "core/base/sort_order.h"
 #include "core/search/nearest_scan.h"
 #include "support/rows.h"
 
@@ -59,6 +60,23 @@ public:
 private:
 	RowLayout row_layout_;
 	std::vector<BvtMetric> metrics_;
+};
+
+// One to three keys in any directions, and often too little memory.
+class RandomSortOrder
+{
+public:
+	// Sorts as the scan must.
+	using Place = std::vector<uint64_t>;
+
+	RandomSortOrder(const RowLayout &row_layout, Random &random);
+
+	BvtSortOrder view() const { return {keys_.data(), static_cast<int>(keys_.size()), memory_}; }
+	Place place_of(const Row &row) const;
+
+private:
+	std::vector<BvtSortKey> keys_;
+	size_t memory_;
 };
 
 } // namespace bvtree::testing

@@ -29,6 +29,17 @@ keep_within(const uint16_t *cells, int count, uint16_t lo, uint16_t hi, uint64_t
 	keep_passing(count, slots, [&](int at) { return (lo <= cells[at]) & (cells[at] <= hi); });
 }
 
+inline Span
+cell_range(const uint16_t *cells, int count, const uint64_t *slots)
+{
+	Span range{UINT16_MAX, 0};
+	for (int at = 0; at < count; at++)
+		if ((slots[at / 64] >> (at % 64) & 1) != 0)
+			range = {std::min<uint64_t>(range.lo, cells[at]),
+			         std::max<uint64_t>(range.hi, cells[at])};
+	return range;
+}
+
 inline void
 keep_overlapping(const uint64_t *lo, const uint64_t *hi, int count, Span span, uint64_t *slots)
 {

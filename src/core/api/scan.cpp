@@ -104,6 +104,19 @@ bvt_next_nearest(BvtTree *tree, BvtRow *row, double *distance, bool *isnull)
 					 });
 }
 
+BvtStatus
+bvt_start_sorted(BvtTree *tree, const BvtWindow *window, BvtScanOptions options,
+                 const BvtSortOrder *order)
+{
+	return tree->attempt([&] { tree->search.start(tree->view(window, options), *order); });
+}
+
+bool
+bvt_next_sorted_row(BvtTree *tree, BvtRow *row)
+{
+	return call_core(tree->host, [&] { return tree->search.next_sorted(*row); });
+}
+
 uint64_t
 bvt_coming_tid(BvtTree *tree)
 {

@@ -6,6 +6,7 @@
 #define BVTREE_CORE_API_SCAN_H
 
 #include "core/api/api.h"
+#include "core/base/sort_order.h"
 
 #ifdef __cplusplus
 extern "C"
@@ -41,6 +42,11 @@ extern "C"
 	                                         BvtScanOptions options, const BvtMetric *metric,
 	                                         BvtDistanceFunction *distances);
 	bool bvt_next_nearest(BvtTree *tree, BvtRow *row, double *distance, bool *isnull);
+
+	/* The rows in a window, in the order of their coordinates. */
+	BVT_MUST_USE BvtStatus bvt_start_sorted(BvtTree *tree, const BvtWindow *window,
+	                                        BvtScanOptions options, const BvtSortOrder *order);
+	bool bvt_next_sorted_row(BvtTree *tree, BvtRow *row);
 
 	/* The TID of a row that the scan is likely to give next, or 0. */
 	uint64_t bvt_coming_tid(BvtTree *tree);

@@ -54,6 +54,25 @@ KeepWithin(const uint16_t *cells, int count, uint16_t lo, uint16_t hi, uint64_t 
 	             { return hn::Not(hn::Gt(hn::Sub(hn::LoadU(tag, cells + at), from), width)); });
 }
 
+Span
+CellRange(const uint16_t *cells, int count, const uint64_t *slots)
+{
+	const Cells tag;
+	const int lanes = static_cast<int>(hn::Lanes(tag));
+	auto least = hn::Set(tag, UINT16_MAX);
+	auto greatest = hn::Zero(tag);
+	for (int at = 0; at < count; at += lanes)
+	{
+		uint8_t bits[8];
+		store(bits, reorder<std::endian::little>(slots[at / 64] >> (at % 64)));
+		const auto is_set = hn::LoadMaskBits(tag, bits);
+		const auto some = hn::LoadU(tag, cells + at);
+		least = hn::Min(least, hn::IfThenElse(is_set, some, least));
+		greatest = hn::Max(greatest, hn::IfThenElseZero(is_set, some));
+	}
+	return {hn::GetLane(hn::MinOfLanes(tag, least)), hn::GetLane(hn::MaxOfLanes(tag, greatest))};
+}
+
 void
 KeepOverlapping(const uint64_t *lo, const uint64_t *hi, int count, Span span, uint64_t *slots)
 {
@@ -245,6 +264,7 @@ namespace bvtree::kernels
 {
 
 HWY_EXPORT(KeepWithin);
+HWY_EXPORT(CellRange);
 HWY_EXPORT(KeepOverlapping);
 HWY_EXPORT(AddExactGaps);
 HWY_EXPORT(AddCoarseGaps);
@@ -255,6 +275,12 @@ void
 keep_within(const uint16_t *cells, int count, uint16_t lo, uint16_t hi, uint64_t *slots)
 {
 	HWY_DYNAMIC_DISPATCH(KeepWithin)(cells, count, lo, hi, slots);
+}
+
+Span
+cell_range(const uint16_t *cells, int count, const uint64_t *slots)
+{
+	return HWY_DYNAMIC_DISPATCH(CellRange)(cells, count, slots);
 }
 
 void

@@ -21,6 +21,9 @@ struct CoarseColumn
 // Clears the bit in `slots` of each cell outside [lo, hi].
 void keep_within(const uint16_t *cells, int count, uint16_t lo, uint16_t hi, uint64_t *slots);
 
+// The least and the greatest of the cells whose bits are set.  It is empty if none is.
+Span cell_range(const uint16_t *cells, int count, const uint64_t *slots);
+
 // Clears the bit in `slots` of each [lo[i], hi[i]] that misses the span.
 void keep_overlapping(const uint64_t *lo, const uint64_t *hi, int count, Span span,
                       uint64_t *slots);

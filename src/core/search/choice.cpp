@@ -20,6 +20,10 @@ constexpr double kFewLeaves = 6;
 // a tree that can leave the others out.
 constexpr double kRareRows = 1.0 / 256;
 
+// A sorted scan is taken to stop after a page of results, and a leaf to hold so many rows.
+constexpr double kFirstRows = 20;
+constexpr double kLeafRows = 300;
+
 bool
 is_bounded(const Window &window, int first_axis, int end_axis)
 {
@@ -100,6 +104,51 @@ Chooser::for_nearest(const Window &window, int axis)
 		return kLeadingTree;
 	return is_in_order && share_of_rows(window, end, row_layout.axes) > kRareRows ? kLeadingTree
 	                                                                              : kBalancedTree;
+}
+
+size_t
+Chooser::for_sorted(const Window &window, const BvtSortOrder &order, const LeavesMet &leaves_met)
+{
+	if (forest_.trees().size() == 1)
+		return 0;
+	const RowLayout &row_layout = forest_.layout().row_layout;
+	const int end = first_free_unit(row_layout, window).second;
+	if (order.keys[0].axis >= end && !is_bounded(window, 0, end))
+		return kBalancedTree;
+
+	const double leading = first_leaves(kLeadingTree, window, order, leaves_met);
+	return leading <= kFewLeaves ||
+	               leading <= first_leaves(kBalancedTree, window, order, leaves_met)
+	           ? kLeadingTree
+	           : kBalancedTree;
+}
+
+// A scan reads the leaves at the start of its order, and then more for each row that it returns.
+double
+Chooser::first_leaves(size_t tree, const Window &window, const BvtSortOrder &order,
+                      const LeavesMet &leaves_met)
+{
+	const RowLayout &row_layout = forest_.layout().row_layout;
+	const int axis = order.keys[0].axis;
+	if (tree == kBalancedTree)
+	{
+		const double cells = std::pow(overview().leaves, 1.0 / row_layout.axes);
+		return leaves_met(tree) / (1 + cells * share_of_rows(window, axis, axis + 1));
+	}
+
+	const int end = first_free_unit(row_layout, window).second;
+	if (axis >= end)
+		return leaves_met(tree);
+
+	// The tree is in order within each combination of the values that the earlier columns have.
+	double runs = 1;
+	for (int earlier = 0; earlier < axis; earlier++)
+		runs *= static_cast<double>(window.spans(earlier).size());
+	if (!is_bounded(window, end, row_layout.axes) && runs <= kFewLeaves)
+		return runs;
+	const double rows_per_leaf = kLeafRows * share_of_rows(window, end, row_layout.axes);
+	const double leaves = runs + kFirstRows / std::max(rows_per_leaf, 1e-9);
+	return leaves <= kFewLeaves ? leaves : std::min(leaves, leaves_met(tree));
 }
 
 const Chooser::Overview &

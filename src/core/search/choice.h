@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "core/base/sort_order.h"
 #include "core/pages/forest.h"
 
 namespace bvtree
@@ -21,6 +22,14 @@ public:
 
 	// For a scan by the distance of the column that begins at this axis.
 	size_t for_nearest(const Window &window, int axis);
+
+	// For a sorted scan.  `leaves_met` is asked as above, but only where much is in doubt.
+	using LeavesMet = std::function<double(size_t tree)>;
+	size_t for_sorted(const Window &window, const BvtSortOrder &order, const LeavesMet &leaves_met);
+
+	// About how many leaves a sorted scan of one of two trees reads for its first rows.
+	double first_leaves(size_t tree, const Window &window, const BvtSortOrder &order,
+	                    const LeavesMet &leaves_met);
 
 	void forget_overview() { overview_.reset(); }
 

@@ -7,7 +7,7 @@ WindowScan &
 Search::prepare(size_t tree, const Window &window, Scope scope)
 {
 	tree_ = tree;
-	is_by_distance_ = false;
+	kind_ = Kind::kWindow;
 	if (!window_scans_[tree])
 		window_scans_[tree] = std::make_unique<WindowScan>(forest_.trees()[tree]);
 	window_scan().prepare(window, std::move(scope));
@@ -64,10 +64,53 @@ void
 Search::start(const Window &window, const BvtMetric &metric, DistanceFunction &distances)
 {
 	tree_ = chooser_.for_nearest(window, metric.axis);
-	is_by_distance_ = true;
+	kind_ = Kind::kNearest;
 	if (!nearest_scans_[tree_])
 		nearest_scans_[tree_] = std::make_unique<NearestScan>(forest_.trees()[tree_]);
 	nearest_scan().start(window, metric, distances);
+}
+
+SortedScan &
+Search::sorted_scan(size_t tree)
+{
+	if (!sorted_scans_[tree])
+		sorted_scans_[tree] = std::make_unique<SortedScan>(forest_.trees()[tree]);
+	return *sorted_scans_[tree];
+}
+
+void
+Search::start(const Window &window, const BvtSortOrder &order)
+{
+	constexpr double kFirstPatience = 24;
+
+	tree_ = chooser_.for_sorted(window, order,
+	                            [&](size_t tree) { return sorted_scan(tree).leaves_met(window); });
+	kind_ = Kind::kSorted;
+	order_ = order;
+	sorted_scan(tree_).start(window, order);
+	if (forest_.trees().size() > 1)
+		sorted_scan(tree_).set_patience(kFirstPatience);
+}
+
+// The choice knew neither how many rows are wanted, nor how the columns are correlated.  So a scan
+// moves once it has wasted twice what the other tree should cost.  Each move doubles the patience.
+void
+Search::reconsider_tree()
+{
+	SortedScan &scan = sorted_scan(tree_);
+	const size_t other = 1 - tree_;
+	const double wasted = scan.wasted_leaves();
+	const double cost = chooser_.first_leaves(
+		other, scan.window(), order_,
+		[&](size_t tree) { return sorted_scan(tree).leaves_met(scan.window()); });
+	if (wasted < 2 * cost)
+	{
+		scan.set_patience(2 * cost);
+		return;
+	}
+	tree_ = other;
+	sorted_scan(other).take_over(scan, order_);
+	sorted_scan(other).set_patience(2 * wasted);
 }
 
 } // namespace bvtree

@@ -134,6 +134,15 @@ public:
 	// The frame's children that may hold rows of the window, in key order.
 	void children(const FrameRef &frame, std::vector<Visit> &into) const;
 
+	// May a visit whose entry matches the window find rows of it?
+	bool is_worth_opening(const Visit &visit) const
+	{
+		// A primary entry's holes are nearly all on its own page.
+		const bool may_have_hole =
+			visit.holder != visit.frame.get() || visit.page().has_hole(visit.slot);
+		return !(may_have_hole && window_lies_in_hole(visit)) && leads_anywhere(visit);
+	}
+
 	// Calls function(holder, slot) for the pending entries that are primary in the frame.
 	template <class Function>
 	void for_each_pending(const Frame &frame, Function function) const

@@ -24,14 +24,13 @@
 #define FEW_ROWS 4
 
 double
-bvt_column_correlation(PlannerInfo *root, IndexOptInfo *index, int column)
+bvt_correlation_of(PlannerInfo *root, Node *expression)
 {
 	VariableStatData data;
 	AttStatsSlot slot;
 	double correlation = 0;
 
-	examine_variable(root, (Node *) list_nth_node(TargetEntry, index->indextlist, column)->expr, 0,
-	                 &data);
+	examine_variable(root, expression, 0, &data);
 	if (HeapTupleIsValid(data.statsTuple) &&
 	    get_attstatsslot(&slot, data.statsTuple, STATISTIC_KIND_CORRELATION, InvalidOid,
 	                     ATTSTATSSLOT_NUMBERS))
@@ -41,6 +40,13 @@ bvt_column_correlation(PlannerInfo *root, IndexOptInfo *index, int column)
 	}
 	ReleaseVariableStats(data);
 	return correlation;
+}
+
+double
+bvt_column_correlation(PlannerInfo *root, IndexOptInfo *index, int column)
+{
+	return bvt_correlation_of(root,
+	                          (Node *) list_nth_node(TargetEntry, index->indextlist, column)->expr);
 }
 
 /*

@@ -5,6 +5,7 @@
 #include "nodes/pathnodes.h"
 
 /* From the statistics: between -1 and 1, and 0 if they are missing. */
+extern double bvt_correlation_of(PlannerInfo *root, Node *expression);
 extern double bvt_column_correlation(PlannerInfo *root, IndexOptInfo *index, int column);
 
 typedef struct BvtHeapOrder

@@ -28,7 +28,9 @@
 #define bvt_vacuum_delay_point() vacuum_delay_point(false)
 #define bvt_parallel_scan_area(scan) OffsetToPointer(scan, (scan)->ps_offset_am)
 #define BVT_PARALLEL_SCAN_ARGUMENTS Relation index, int nkeys, int norderbys
+#define bvt_pathkey_descends(key) ((key)->pk_cmptype == COMPARE_GT)
 #else
+#define bvt_pathkey_descends(key) ((key)->pk_strategy == BTGreaterStrategyNumber)
 #define bvt_vacuum_delay_point() vacuum_delay_point()
 #define bvt_parallel_scan_area(scan) OffsetToPointer(scan, (scan)->ps_offset)
 #if PG_VERSION_NUM >= 170000

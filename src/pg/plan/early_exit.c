@@ -49,9 +49,8 @@
  */
 #define UNLIKELY 0.01
 
-/* How many of the relation's rows the query is likely to take. */
-static double
-rows_wanted(PlannerInfo *root, RelOptInfo *relation)
+double
+bvt_rows_wanted(PlannerInfo *root, RelOptInfo *relation)
 {
 	if (root->limit_tuples > 0)
 		return root->limit_tuples;
@@ -155,7 +154,7 @@ static bool
 wins_without_us(PlannerInfo *root, Path *path, double server_rows)
 {
 	RelOptInfo *relation = path->parent;
-	double share = Min(1.0, rows_wanted(root, relation) / server_rows);
+	double share = Min(1.0, bvt_rows_wanted(root, relation) / server_rows);
 	Cost cost = path->startup_cost + share * (path->total_cost - path->startup_cost);
 	ListCell *cell;
 
@@ -172,7 +171,7 @@ raised_count_misleads(PlannerInfo *root, Path *path, const BvtCorrection *correc
 {
 	RelOptInfo *relation = path->parent;
 	int direction = physical_direction(root, path);
-	double share = rows_wanted(root, relation) / relation->rows;
+	double share = bvt_rows_wanted(root, relation) / relation->rows;
 	double work = path->pathtype == T_SeqScan ? SEQUENTIAL_WORK
 	              : direction != 0            ? PHYSICAL_ORDER_WORK
 	                                          : 1;
@@ -214,8 +213,8 @@ has_parameterized_path(RelOptInfo *relation)
 	return false;
 }
 
-static bool
-tie_breaker_misleads(PlannerInfo *root, IndexPath *path)
+bool
+bvt_filter_may_delay(PlannerInfo *root, IndexPath *path, double margin)
 {
 	RelOptInfo *relation = path->path.parent;
 	double visited = rows_visited(root, &path->path);
@@ -223,17 +222,22 @@ tie_breaker_misleads(PlannerInfo *root, IndexPath *path)
 	double passing;
 	double otherwise;
 
-	if (path->indexorderbys == NIL || path->path.pathkeys == NIL ||
-	    list_length(path->path.pathkeys) >= list_length(root->query_pathkeys) ||
-	    !bvt_orders_by_distance(root, relation))
-		return false;
 	joined = share_after_joins(root, relation);
 	passing = relation->rows * joined / visited;
 	otherwise = work_for_all(root, relation);
 	if (joined < 1 && has_parameterized_path(relation))
 		otherwise = Min(otherwise, relation->rows * joined);
 	return passing < MOST_ROWS && visited > otherwise &&
-	       rows_wanted(root, relation) / passing * TIE_BREAKER_MARGIN > otherwise;
+	       bvt_rows_wanted(root, relation) / passing * margin > otherwise;
+}
+
+static bool
+tie_breaker_misleads(PlannerInfo *root, IndexPath *path)
+{
+	return path->indexorderbys != NIL && path->path.pathkeys != NIL &&
+	       list_length(path->path.pathkeys) < list_length(root->query_pathkeys) &&
+	       bvt_orders_by_distance(root, path->path.parent) &&
+	       bvt_filter_may_delay(root, path, TIE_BREAKER_MARGIN);
 }
 
 static bool

@@ -11,6 +11,7 @@
 #include "pg/plan/paths.h"
 #include "pg/plan/radius_join.h"
 #include "pg/plan/row_count.h"
+#include "pg/plan/sorted_paths.h"
 #include "pg/plan/used_columns.h"
 
 bool bvt_enable_planner_hooks = true;
@@ -56,6 +57,7 @@ improve_paths(PlannerInfo *root, RelOptInfo *relation)
 	correction = bvt_correct_rows(root, relation, implications);
 	bvt_weigh_early_exits(root, relation, &correction);
 	bvt_restore_sort_keys(swaps);
+	bvt_add_sorted_paths(root, relation, implications);
 }
 
 /* An earlier hook comes second, so that it sees all the index paths, as it would the server's. */

@@ -11,6 +11,7 @@
 #include "pg/rules/conditions.h"
 #include "pg/rules/distance.h"
 #include "pg/rules/expressions.h"
+#include "pg/rules/keyset.h"
 #include "pg/rules/open_period.h"
 #include "pg/rules/optional.h"
 #include "pg/rules/overlaps.h"
@@ -201,7 +202,12 @@ apply_rules(PlannerInfo *root, RelOptInfo *relation, Expr *clause)
 		return implied_by_function(root, relation, (FuncExpr *) clause);
 	if (IsA(clause, ScalarArrayOpExpr))
 		return implied_by_list(root, relation, (ScalarArrayOpExpr *) clause);
-	if (is_andclause(clause) || is_orclause(clause))
+	if (IsA(clause, RowCompareExpr))
+		return bvt_first_keyset_bounds(root, relation, clause);
+	if (is_orclause(clause))
+		return list_concat(implied_by_boolean(root, relation, (BoolExpr *) clause),
+		                   bvt_first_keyset_bounds(root, relation, clause));
+	if (is_andclause(clause))
 		return implied_by_boolean(root, relation, (BoolExpr *) clause);
 	return implied_by_flag(relation, clause);
 }

@@ -11,6 +11,7 @@
 #include "pg/scan/parallel_scan.h"
 #include "pg/scan/reorder.h"
 #include "pg/scan/scan.h"
+#include "pg/scan/sorted.h"
 #include "pg/scan/window.h"
 
 #define BITMAP_BATCH 256
@@ -23,6 +24,7 @@ typedef struct Scan
 	BvtSource *source;      /* null if there are no more rows */
 	BlockNumber prior_leaf; /* of the row that was returned last */
 	BvtNearest *nearest;    /* made when first needed */
+	BvtSorted *sorted;      /* until the next rescan */
 	BvtIndexOnly only;
 } Scan;
 
@@ -42,6 +44,14 @@ bvtbeginscan(Relation relation, int nkeys, int norderbys)
 	return scan;
 }
 
+static void
+end_sorted(Scan *state)
+{
+	if (state->sorted != NULL)
+		bvt_end_sorted(state->sorted);
+	state->sorted = NULL;
+}
+
 void
 bvtrescan(IndexScanDesc scan, ScanKey keys, int nkeys, ScanKey orderbys, int norderbys)
 {
@@ -51,6 +61,7 @@ bvtrescan(IndexScanDesc scan, ScanKey keys, int nkeys, ScanKey orderbys, int nor
 		memcpy(scan->keyData, keys, scan->numberOfKeys * sizeof(ScanKeyData));
 	if (orderbys != NULL && scan->numberOfOrderBys > 0)
 		memcpy(scan->orderByData, orderbys, scan->numberOfOrderBys * sizeof(ScanKeyData));
+	end_sorted(state);
 	bvt_stop_search(state->search);
 	state->is_started = false;
 }
@@ -68,6 +79,7 @@ bvtendscan(IndexScanDesc scan)
 {
 	Scan *state = scan->opaque;
 
+	end_sorted(state);
 	bvt_end_index_only(&state->only);
 	bvt_end_search(state->search);
 }
@@ -87,6 +99,13 @@ start_ordered_source(IndexScanDesc scan, Scan *state)
 {
 	BvtStatus status;
 
+	if (bvt_is_sort(scan->orderByData, scan->numberOfOrderBys))
+	{
+		status = bvt_start_sorted_source(state->search, scan->keyData, scan->numberOfKeys,
+		                                 scan->orderByData, scan->numberOfOrderBys, &state->sorted);
+		state->source = bvt_sorted_source(state->sorted);
+		return status;
+	}
 	if (state->nearest == NULL)
 		state->nearest = bvt_make_nearest(state->search, scan->orderByData, scan->numberOfOrderBys);
 	status = bvt_start_nearest_source(state->nearest);

@@ -93,7 +93,8 @@ try_start(BvtIndex *index, void *argument)
 	BvtSearch *search = attempt->search;
 
 	bvt_make_filter(index, attempt->request->keys, attempt->request->nkeys, &search->filter);
-	return search->filter.is_empty ? BVT_DONE : attempt->start(search, attempt->argument);
+	search->is_running = !search->filter.is_empty; /* the starter may make another filter */
+	return search->is_running ? attempt->start(search, attempt->argument) : BVT_DONE;
 }
 
 bool
@@ -115,10 +116,7 @@ bvt_start_search(BvtSearch *search, const BvtRequest *request, BvtStarter start,
 	if (!index->has_row_layout)
 		PredicateLockRelation(index->store.index, request->snapshot);
 	if (bvt_index_has_row_layout(index))
-	{
 		bvt_with_row_layout(index, try_start, &(Attempt){search, request, start, argument});
-		search->is_running = !search->filter.is_empty;
-	}
 	MemoryContextSwitchTo(caller);
 	return search->is_running;
 }

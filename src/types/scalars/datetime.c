@@ -208,6 +208,7 @@ add_timestamptz_clauses(BvtCondition *condition, Datum argument)
 		.axes = 1,                                                                                 \
 		.kind = BVT_INTEGER,                                                                       \
 		BVT_ONLY_COMPARISONS,                                                                      \
+		.sorting = &bvt_sorting_by_axis,                                                           \
 		.encode = encode_##stored_as,                                                              \
 		.decode = decode_##stored_as,                                                              \
 		.add_clauses = add_##name##_clauses,                                                       \

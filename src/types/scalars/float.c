@@ -115,11 +115,14 @@ set_ordering(BvtOrdering *ordering, Datum argument)
 			(BvtTerm){metric->axis, metric->axis, origin, origin, is_float4 ? 1 - FLT_EPSILON : 1};
 }
 
+static const BvtSorting sorting = {.is_float = true};
+
 static const BvtType float4_type = {
 	.input = FLOAT4OID,
 	.axes = 1,
 	.kind = BVT_REAL,
 	BVT_ONLY_COMPARISONS,
+	.sorting = &sorting,
 	.encode = encode_float4,
 	.decode = decode_float4,
 	.add_clauses = add_clauses,
@@ -131,6 +134,7 @@ static const BvtType float8_type = {
 	.axes = 1,
 	.kind = BVT_REAL,
 	BVT_ONLY_COMPARISONS,
+	.sorting = &sorting,
 	.encode = encode_float8,
 	.decode = decode_float8,
 	.add_clauses = add_clauses,

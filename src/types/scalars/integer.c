@@ -25,6 +25,7 @@
 	                                   .axes = 1,                                                  \
 	                                   .kind = BVT_INTEGER,                                        \
 	                                   BVT_ONLY_COMPARISONS,                                       \
+	                                   .sorting = &bvt_sorting_by_axis,                            \
 	                                   .encode = encode_##name,                                    \
 	                                   .decode = decode_##name,                                    \
 	                                   .add_clauses = add_clauses,                                 \

@@ -141,12 +141,21 @@ set_ordering(BvtOrdering *ordering, Datum argument)
 	ordering->split_distance = distance;
 }
 
+static bool
+is_rough(const BvtColumn *column, const uint64_t *values)
+{
+	return !is_fine(length_at(column, values));
+}
+
+static const BvtSorting sorting = {.is_rough = is_rough};
+
 const BvtType bvt_interval_type = {
 	.input = INTERVALOID,
 	.axes = 1,
 	.extras = 2,
 	.kind = BVT_INTEGER,
 	BVT_ONLY_COMPARISONS,
+	.sorting = &sorting,
 	.encode = encode,
 	.decode = decode,
 	.add_clauses = add_clauses,

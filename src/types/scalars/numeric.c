@@ -215,8 +215,8 @@ static const BvtType *const variants[3];
 
 #define NUMERIC_TYPE                                                                               \
 	.input = NUMERICOID, .extras = 1, .kind = BVT_REAL, .may_be_lossy = true,                      \
-	BVT_ONLY_COMPARISONS, .variants = variants, .variant_for = variant_for, .encode = encode,      \
-	.decode = decode
+	BVT_ONLY_COMPARISONS, .sorting = &bvt_sorting_by_axis, .variants = variants,                   \
+	.variant_for = variant_for, .encode = encode, .decode = decode
 
 static const BvtType narrow_type = {NUMERIC_TYPE, .axes = 1, .add_clauses = add_narrow_clauses};
 static const BvtType wide_type = {NUMERIC_TYPE, .axes = 2, .unit_axes = 1, .is_wide = true,

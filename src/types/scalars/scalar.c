@@ -3,6 +3,9 @@
 
 #include "types/scalars/scalar.h"
 
+const BvtSorting bvt_sorting_by_axis = {.tie_breaker = BVT_NO_TIE_BREAKER};
+const BvtSorting bvt_sorting_with_extra = {.tie_breaker = BVT_FIRST_EXTRA};
+
 bool
 bvt_comparison_holds(StrategyNumber strategy, int order)
 {

@@ -15,6 +15,12 @@
 	.has_comparisons = true, .conditions = (BVT_COMPARISONS | (others))
 #define BVT_ONLY_COMPARISONS BVT_COMPARISONS_AND(0)
 
+/* For a type that is in the order of its first axis. */
+extern const BvtSorting bvt_sorting_by_axis;
+
+/* The same, with ties broken by the first extra. */
+extern const BvtSorting bvt_sorting_with_extra;
+
 /*
  * Both add the clauses for a comparison.  Coordinates below the span are less
  * than the argument, and those above it greater.  The first takes those within

@@ -43,6 +43,7 @@ const BvtType bvt_timetz_type = {
 	.extras = 1,
 	.kind = BVT_INTEGER,
 	BVT_ONLY_COMPARISONS,
+	.sorting = &bvt_sorting_with_extra,
 	.encode = encode,
 	.decode = decode,
 	.add_clauses = add_clauses,

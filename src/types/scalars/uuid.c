@@ -66,8 +66,12 @@ static const BvtType *const variants[3];
 	.input = UUIDOID, .kind = BVT_INTEGER, BVT_ONLY_COMPARISONS, .variants = variants,             \
 	.variant_for = variant_for, .encode = encode, .decode = decode, .add_clauses = add_clauses
 
-const BvtType bvt_uuid_type = {UUID_TYPE, .axes = 1, .extras = 1};
-static const BvtType wide_uuid_type = {UUID_TYPE, .axes = 2, .unit_axes = 1, .is_wide = true};
+static const BvtSorting wide_sorting = {.tie_breaker = BVT_SECOND_AXIS};
+
+const BvtType bvt_uuid_type = {UUID_TYPE, .axes = 1, .extras = 1,
+                               .sorting = &bvt_sorting_with_extra};
+static const BvtType wide_uuid_type = {UUID_TYPE, .axes = 2, .unit_axes = 1, .is_wide = true,
+                                       .sorting = &wide_sorting};
 static const BvtType *const variants[] = {&bvt_uuid_type, &wide_uuid_type, NULL};
 
 BVT_TYPE_FUNCTION(bvtree_uuid_type, bvt_uuid_type);

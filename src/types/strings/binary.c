@@ -62,7 +62,8 @@ add_clauses(BvtCondition *condition, Datum argument)
 }
 
 #define BINARY_TYPE                                                                                \
-	BVT_STRING_TYPE, BVT_ONLY_COMPARISONS, .encode = encode, .add_clauses = add_clauses
+	BVT_STRING_TYPE, BVT_ONLY_COMPARISONS, .sorting = &bvt_binary_sorting, .encode = encode,       \
+										   .add_clauses = add_clauses
 
 const BvtType bvt_bytea_type = {BINARY_TYPE, .input = BYTEAOID, .decode = decode_bytes};
 static const BvtType bit_type = {BINARY_TYPE, .input = BITOID, .decode = decode_bits};

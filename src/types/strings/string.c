@@ -12,6 +12,7 @@
 
 /* All strings are in the order of so many bytes. */
 #define ORDERED_BYTES 12
+#define HASH_BITS 32
 #define HASH_MASK UINT64_C(0xFFFFFFFF)
 
 /* The extra holds a short string's length, or LONG; and above that its padded size. */
@@ -96,6 +97,25 @@ bvt_decode_string(const BvtColumn *column, const uint64_t *values, int per_byte,
 	string->padded_size = (int) ((values[column->extra] >> PADDED_SHIFT) % PADDED_LIMIT);
 	return bvt_string_is_short(column, values);
 }
+
+/* Zeros may be the string's own, or its filling. */
+static bool
+binary_is_rough(const BvtColumn *column, const uint64_t *values)
+{
+	return true;
+}
+
+static bool
+text_fills_ordered_bytes(const BvtColumn *column, const uint64_t *values)
+{
+	return (uint8) (values[column->axis + 1] >> HASH_BITS) != 0;
+}
+
+const BvtSorting bvt_binary_sorting = {
+	.tie_breaker = BVT_SECOND_AXIS, .ignored_bits = HASH_BITS, .is_rough = binary_is_rough};
+const BvtSorting bvt_text_sorting = {.tie_breaker = BVT_SECOND_AXIS,
+                                     .ignored_bits = HASH_BITS,
+                                     .is_rough = text_fills_ordered_bytes};
 
 /* The argument is the strategy, and the head and the length of the other string. */
 static BvtVerdict

@@ -20,6 +20,10 @@ typedef struct BvtString
 	int padded_size; /* with the trailing blanks that a bpchar has besides; else 0 */
 } BvtString;
 
+/* For ORDER BY.  Text has no zero bytes, so more of its order is known. */
+extern const BvtSorting bvt_binary_sorting;
+extern const BvtSorting bvt_text_sorting;
+
 /* Two axes and an extra. */
 #define BVT_STRING_TYPE                                                                            \
 	.axes = 2, .unit_axes = 1, .extras = 1, .kind = BVT_INTEGER, .may_be_lossy = true,             \

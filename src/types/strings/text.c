@@ -112,7 +112,7 @@ add_clauses(BvtCondition *condition, Datum argument)
 
 #define TEXT_TYPE                                                                                  \
 	BVT_STRING_TYPE, .encode = encode, .decode = decode, .add_clauses = add_clauses,               \
-					 .prunes = prunes
+					 .prunes = prunes, .sorting = &bvt_text_sorting
 
 const BvtType bvt_text_type = {
 	TEXT_TYPE,

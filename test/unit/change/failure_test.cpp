@@ -96,7 +96,8 @@ TEST_P(Failure, OfAnyCallInAVacuum)
 TEST_P(Failure, OfAnyCallInAScan)
 {
 	world.client.insert(60);
-	for (const auto scan : {&Client::scan_all, &Client::scan_in_shares, &Client::scan_nearest})
+	for (const auto scan :
+	     {&Client::scan_all, &Client::scan_in_shares, &Client::scan_nearest, &Client::scan_sorted})
 		EXPECT_GT(fail_each_call(world, std::mem_fn(scan)), 2);
 }
 

@@ -115,6 +115,21 @@ TEST_P(Kernels, KeepWithin)
 	}
 }
 
+TEST_P(Kernels, CellRange)
+{
+	for (const int count : counts())
+	{
+		const auto cells = column(count, [&] { return edgy<uint16_t>(); });
+		Words slots = some_slots(count);
+		for (uint64_t &word : slots)
+			word &= random.word() & random.word();
+		const Span found = kernels::cell_range(cells.data(), count, slots.data());
+		const Span expected = scalar::cell_range(cells.data(), count, slots.data());
+		ASSERT_EQ(std::pair(found.lo, found.hi), std::pair(expected.lo, expected.hi))
+			<< count << " slots";
+	}
+}
+
 TEST_P(Kernels, KeepOverlapping)
 {
 	for (const int count : counts())
