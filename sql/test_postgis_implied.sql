@@ -75,6 +75,16 @@ CREATE INDEX ON mixed USING bvtree (k);
 SELECT agree(format('SELECT id FROM mixed WHERE ST_SRID(k) = 4326 ORDER BY %s LIMIT 5', distance), true, '{Index Scan}')
 FROM unnest(ARRAY[$$ST_Distance(k, 'SRID=4326;LINESTRING(0 0,0 2)')$$, $$ST_DistanceSphere(k, 'POINT(0 0)')$$]) distance;
 
-DROP TABLE t, places, origins, mixed;
+-- Rows that ST_Distance rounds to a tie come in the order of <->.
+CREATE TABLE grid AS SELECT x * 100 + y AS id, ST_Point(x * 1.1, y * 0.9)::geography AS g FROM generate_series(0, 11) x, generate_series(0, 11) y;
+CREATE INDEX ON grid USING bvtree (g);
+BEGIN;
+SELECT FROM only_scan('Index Scan');
+SELECT bool_and(ARRAY(SELECT g <-> o.g FROM grid ORDER BY ST_Distance(g, o.g, false) LIMIT 9) =
+                ARRAY(SELECT g <-> o.g FROM grid ORDER BY g <-> o.g LIMIT 9))
+FROM grid o;
+COMMIT;
+
+DROP TABLE t, places, origins, mixed, grid;
 DROP FUNCTION serves, fetched, st_distance(geometry, point);
 DROP EXTENSION postgis CASCADE;

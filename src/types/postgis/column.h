@@ -27,6 +27,9 @@
 #define BVT_GIS_IN_METRES                                                                          \
 	(BVT_STRATEGY(BVT_GIS_SPHERE_STRATEGY) | BVT_STRATEGY(BVT_GIS_SPHEROID_STRATEGY))
 
+/* ST_Distance() rounds a geography's metres to this. */
+#define BVT_GIS_ROUNDED_TO 1e-8
+
 /* In a column of points, the first extra is the value's header, and this flag. */
 #define BVT_GIS_NOT_KEPT (UINT64_C(1) << 32) /* the value must be read from the heap */
 

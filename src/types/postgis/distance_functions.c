@@ -2,25 +2,31 @@
  * An index can order only by an operator, and PostGIS has none for most of ST_Distance().  These
  * are the functions of the operators that the planner puts in its place.
  *
- * Each returns what ST_Distance() does, but a null where that refuses two different SRIDs.  A scan
- * measures rows that the query's other conditions may yet reject, and those must raise no error.
+ * Each orders as ST_Distance() does, but gives a null where that refuses two different SRIDs.  A
+ * scan measures rows that the query's other conditions may yet reject, and those must raise no
+ * error.
  */
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
 #include "utils/lsyscache.h"
 
+#include "types/postgis/column.h"
 #include "types/postgis/layout.h"
 #include "types/postgis/library.h"
 
 /* What a cast to geography gives a geometry that has no SRID. */
 #define WGS_84 4326
 
+/* In bytes: a point, or one edge. */
+#define SMALL_VALUE 80
+
 /* PostGIS keeps its own caches in these. */
 typedef struct Callees
 {
 	FmgrInfo distance;
-	FmgrInfo cast; /* if the left operand is a geometry, and the origin a geography */
+	FmgrInfo cast;      /* if the left operand is a geometry, and the origin a geography */
+	FmgrInfo unrounded; /* the function of <->, if the origin is a geography */
 } Callees;
 
 static void
@@ -47,6 +53,9 @@ callees_of(FmgrInfo *caller, int nargs)
 	get_func_signature(caller->fn_oid, &types, &count);
 	find_callee(&callees->distance, caller->fn_mcxt, "st_distance", nargs,
 	            (Oid[]){types[1], types[1], BOOLOID});
+	if (nargs == 3)
+		find_callee(&callees->unrounded, caller->fn_mcxt, "geography_distance_knn", 2,
+		            (Oid[]){types[1], types[1]});
 	if (types[0] != types[1])
 		find_callee(&callees->cast, caller->fn_mcxt, "geography", 1, types);
 	return caller->fn_extra = callees;
@@ -60,6 +69,24 @@ header_of(const struct varlena *value)
 	return VARSIZE_ANY_EXHDR(value) < HEADER_SIZE
 	           ? 0
 	           : (uint32) at[0] << 24 | at[1] << 16 | at[2] << 8 | at[3];
+}
+
+/*
+ * Rows that tie in the rounded distance may come in any order.  We choose that of <->, where it is
+ * cheap, so that a query gets the same nearest rows whichever way it is written.
+ */
+static Datum
+break_ties(Callees *callees, Datum value, Datum origin, Datum rounded)
+{
+	Datum unrounded;
+
+	if (VARSIZE_ANY(DatumGetPointer(value)) > SMALL_VALUE ||
+	    VARSIZE_ANY(DatumGetPointer(origin)) > SMALL_VALUE)
+		return rounded;
+	unrounded = FunctionCall2(&callees->unrounded, value, origin);
+	return fabs(DatumGetFloat8(unrounded) - DatumGetFloat8(rounded)) < BVT_GIS_ROUNDED_TO / 2
+	           ? unrounded
+	           : rounded;
 }
 
 /* ST_Distance() has a third argument only for geographies. */
@@ -84,6 +111,8 @@ measure(FunctionCallInfo fcinfo, int nargs, bool uses_spheroid)
 		call->args[0].value = FunctionCall1(&callees->cast, call->args[0].value);
 	result = FunctionCallInvoke(call);
 	fcinfo->isnull = call->isnull;
+	if (nargs == 3 && !uses_spheroid && !call->isnull)
+		return break_ties(callees, call->args[0].value, call->args[1].value, result);
 	return result;
 }
 

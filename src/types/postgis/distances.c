@@ -42,9 +42,8 @@
 #define KNOWN_SRID 0
 #define KNOWN_RADIUS 1
 
-/* The step that measures the radius, and the metres that ST_Distance() rounds it to. */
+/* The step that measures the radius. */
 #define STEP_DEGREES 0.01
-#define ROUNDED_TO 1e-8
 
 static void
 add_term(BvtOrdering *ordering, double lo, double hi, double weight)
@@ -298,7 +297,7 @@ radius_for(BvtOrdering *ordering, uint32 srid)
 		                  bvt_gis_point(header, (const double[]){0, STEP_DEGREES}));
 
 		ordering->memo.real[KNOWN_RADIUS] =
-			(DatumGetFloat8(step) - ROUNDED_TO) / (STEP_DEGREES * M_PI / 180);
+			(DatumGetFloat8(step) - BVT_GIS_ROUNDED_TO) / (STEP_DEGREES * M_PI / 180);
 		ordering->memo.word[KNOWN_SRID] = srid + 1;
 	}
 	return ordering->memo.real[KNOWN_RADIUS];
