@@ -59,6 +59,12 @@ leaves_cost(PlannerInfo *root, IndexOptInfo *info, double leaves, double loop_co
 	       (DESCENT_PAGE_COST + (leaves - 1) * LEAF_COST) * cpu_operator_cost;
 }
 
+static bool
+is_index_only(IndexPath *path)
+{
+	return path->indexinfo->amhasgettuple && path->path.pathtype == T_IndexOnlyScan;
+}
+
 /*
  * The server makes a bitmap scan from a plain scan's path, at the same cost.  So the planner's hook
  * has it cost a large scan once more, with amhasgettuple off: see add_bitmap_paths().
@@ -73,7 +79,7 @@ row_cost(IndexPath *path, const BvtScanEstimate *estimate, BvtHeapOrder order)
 
 	if (path->indexorderbys != NIL)
 		operators += ORDERED_ROW_COST;
-	if (info->amhasgettuple && path->path.pathtype == T_IndexOnlyScan)
+	if (is_index_only(path))
 		operators += INDEX_ONLY_COST + list_length(info->rel->reltarget->exprs) * COLUMN_COST +
 		             (1 - info->rel->allvisfrac) * 2 * from_heap;
 	else if (info->amhasgettuple)
@@ -85,17 +91,24 @@ row_cost(IndexPath *path, const BvtScanEstimate *estimate, BvtHeapOrder order)
  * The server takes most windows to be small, and so scans GiST for them.  Were our true count
  * charged a random read for each row, it would turn to plans that do many times the work in the
  * table's order.  So it is told of the rows that it expects, and we charge for the rest as cached.
+ * That is needless if the table is not read, or if reading all of it costs less.
  */
-static Cost
-unexpected_rows_cost(IndexPath *path, const BvtScanEstimate *estimate)
+static double
+rows_to_report(IndexPath *path, const BvtScanEstimate *estimate)
 {
 	RelOptInfo *table = path->indexinfo->rel;
-	bool is_index_only = path->indexinfo->amhasgettuple && path->path.pathtype == T_IndexOnlyScan;
-	double from_heap = is_index_only ? 1 - table->allvisfrac : 1;
+	double from_heap = is_index_only(path) ? 1 - table->allvisfrac : 1;
 
-	return (estimate->rows - estimate->expected_rows) *
-	       (cpu_tuple_cost + table->baserestrictcost.per_tuple +
-	        from_heap * CACHED_ROW_COST * cpu_operator_cost);
+	if (estimate->rows * from_heap <= estimate->expected_rows ||
+	    estimate->rows * CACHED_ROW_COST * cpu_operator_cost > table->pages * seq_page_cost)
+		return estimate->rows;
+	return estimate->expected_rows;
+}
+
+static Cost
+cached_row_cost(RelOptInfo *table)
+{
+	return cpu_tuple_cost + table->baserestrictcost.per_tuple + CACHED_ROW_COST * cpu_operator_cost;
 }
 
 static void
@@ -106,6 +119,7 @@ cost_scan(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_c
 	const BvtScanEstimate *estimate = bvt_estimate_scan(root, path);
 	double leaves = Max(1.0, estimate->leaves);
 	double rows = clamp_row_est(estimate->rows);
+	double reported = clamp_row_est(rows_to_report(path, estimate));
 	BvtHeapOrder order = bvt_heap_order(root, path, rows);
 	Cost of_leaves = leaves_cost(root, info, leaves, loop_count);
 
@@ -114,13 +128,13 @@ cost_scan(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_c
 		index_other_operands_eval_cost(root, get_quals_from_indexclauses(path->indexclauses)) +
 		index_other_operands_eval_cost(root, path->indexorderbys);
 	*total_cost = *startup_cost + of_leaves + rows * row_cost(path, estimate, order) +
-	              unexpected_rows_cost(path, estimate);
+	              (rows - reported) * cached_row_cost(info->rel);
 	if (estimate->ordered_axes > 2)
 		*startup_cost +=
 			of_leaves *
 			Min(1.0, (pow(NEAR_LEAVES_GROWTH, estimate->ordered_axes - 2) - 1) / leaves);
 
-	*selectivity = Min(1.0, clamp_row_est(estimate->expected_rows) / Max(1.0, info->rel->tuples));
+	*selectivity = Min(1.0, reported / Max(1.0, info->rel->tuples));
 	*correlation = order.correlation;
 
 	/* The planner sizes parallel scans by this, and an ordered scan is not divided. */
