@@ -11,6 +11,7 @@ from answers import check_tables
 from arena import Arena
 from choices import choices
 from cold import cold
+from counts import counts
 from fleet import fleet
 from harm import harm
 from locks import locks
@@ -86,6 +87,7 @@ SECTIONS = {
                     lambda arena: applications.race(arena, applications.APPLICATIONS)),
     "types": Section("Other types, grown from empty",
                      lambda arena: applications.race(arena, applications.TYPES)),
+    "counts": Section("Counts, sums and distinct values", counts),
     "choices": Section("The planner's choices", choices),
     "harm": Section("Random statements, with and without the index", harm),
     "widths": Section("Indexes of many columns", widths),

@@ -77,16 +77,13 @@ BatchScan::select(const Leaf &leaf)
 	leaf.match_exactly(walk.window(), matches);
 	uint16_t *end = slots_.data();
 	matches.for_each(0, leaf.body_rows(), [&](int slot) { *end++ = static_cast<uint16_t>(slot); });
+	slot_count_ = end - slots_.data();
 	if (must_filter)
 	{
 		whole_rows_.clear();
-		leaf.read({slots_.data(), end}, whole_rows_);
-		end = slots_.data();
-		for (size_t row = 0; row < whole_rows_.size(); row++)
-			if (walk.owns(visit, whole_rows_[row]))
-				*end++ = slots_[row];
+		leaf.read({slots_.data(), std::exchange(slot_count_, 0)}, whole_rows_);
+		keep_owned(0, whole_rows_.size());
 	}
-	slot_count_ = end - slots_.data();
 
 	loose_.clear();
 	wanted_loose_.clear();
@@ -94,6 +91,33 @@ BatchScan::select(const Leaf &leaf)
 	for (uint32_t row = 0; row < loose_.size(); row++)
 		if (walk.window().admits(loose_[row]) && (!must_filter || walk.owns(visit, loose_[row])))
 			wanted_loose_.push_back(row);
+}
+
+// Adds the slots of those of these whole rows that are the visit's.  Rows mostly lie in key
+// order, so the region around a run of them can often answer for all, and spare their keys.
+void
+BatchScan::keep_owned(size_t first, size_t end)
+{
+	const size_t shortest_run = std::clamp(forest_.layout().limits.leaf_rows / 2, 2, 12);
+	const Walk &walk = current_->walk;
+	if (end - first < shortest_run)
+	{
+		for (size_t row = first; row < end; row++)
+			if (walk.owns(current_->visit, whole_rows_[row]))
+				slots_[slot_count_++] = slots_[row];
+		return;
+	}
+	Box box(forest_.layout().row_layout);
+	for (size_t row = first; row < end; row++)
+		box.add(whole_rows_[row]);
+	const Cover cover = walk.cover(current_->visit, current_->tree.keys().region_around(box, 64));
+	if (cover == Cover::kSome)
+	{
+		keep_owned(first, (first + end) / 2);
+		keep_owned((first + end) / 2, end);
+	}
+	for (size_t row = first; cover == Cover::kAll && row < end; row++)
+		slots_[slot_count_++] = slots_[row];
 }
 
 void

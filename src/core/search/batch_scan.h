@@ -29,8 +29,9 @@ public:
 private:
 	struct TreeWalk
 	{
-		explicit TreeWalk(Tree &tree) : walk(tree, frames) {}
+		explicit TreeWalk(Tree &walked) : tree(walked), walk(walked, frames) {}
 
+		Tree &tree;
 		Pool<Frame> frames;
 		Walk walk;
 		Visit visit;
@@ -39,6 +40,7 @@ private:
 	TreeWalk &prepare(size_t tree, const Window &window);
 	bool read_leaf();
 	void select(const Leaf &leaf);
+	void keep_owned(size_t first, size_t end);
 	void unpack(const Leaf &leaf);
 	void unpack_payloads(const Leaf &leaf);
 

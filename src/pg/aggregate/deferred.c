@@ -1,7 +1,10 @@
 #include "postgres.h"
 
+#include "access/htup_details.h"
+#include "access/tableam.h"
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
+#include "storage/bufmgr.h"
 #include "utils/memutils.h"
 
 #include "core/api/batch_scan.h"
@@ -123,6 +126,56 @@ sort_by_block(BvtDeferred *deferred)
 	}
 }
 
+static inline BlockNumber
+block_at(const BvtDeferred *deferred, size_t place)
+{
+	return (BlockNumber) (deferred->tids[deferred->order[0][place]] >> 16);
+}
+
+/* Sends for a page, from disk or into the processor's cache.  Returns it if it is in a buffer. */
+static Page
+prefetch_page(Relation heap, BlockNumber block)
+{
+	Buffer buffer;
+
+	if (heap->rd_tableam != GetHeapamTableAmRoutine() || !BlockNumberIsValid(block))
+		return NULL;
+	buffer = PrefetchBuffer(heap, MAIN_FORKNUM, block).recent_buffer;
+	if (!BufferIsValid(buffer))
+		return NULL;
+	for (int offset = 0; offset < 4 * PG_CACHE_LINE_SIZE; offset += PG_CACHE_LINE_SIZE / 2)
+		__builtin_prefetch(BufferGetPage(buffer) + offset);
+	return BufferGetPage(buffer);
+}
+
+/* Only for a prefetch: the page is not even pinned, and may be any other by now. */
+static inline const char *
+likely_tuple(Page page, OffsetNumber offset)
+{
+	if (page == NULL || offset < FirstOffsetNumber || offset > MaxHeapTuplesPerPage)
+		return NULL;
+	return page + PageGetItemId(page, offset)->lp_off % BLCKSZ;
+}
+
+/* Most of a visit is a wait for memory, so those of one page's rows are made to overlap. */
+static void
+visit_heap(BvtDeferred *deferred, BvtHeap *heap, uint32 *is_visible)
+{
+	const uint32 *order = deferred->order[0];
+	Page page = NULL;
+
+	for (size_t first = 0, end = 0; first < deferred->count; first = end)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for (; end < deferred->count && block_at(deferred, end) == block_at(deferred, first); end++)
+			__builtin_prefetch(likely_tuple(page, (OffsetNumber) deferred->tids[order[end]]));
+		if (end < deferred->count)
+			page = prefetch_page(heap->relation, block_at(deferred, end));
+		for (const uint32 *row = order + first; row < order + end; row++)
+			is_visible[*row] = bvt_fetch_row(heap, deferred->tids[*row], deferred->leaves[*row]);
+	}
+}
+
 BvtSelection
 bvt_settle_deferred(BvtDeferred *deferred, BvtHeap *heap)
 {
@@ -132,13 +185,7 @@ bvt_settle_deferred(BvtDeferred *deferred, BvtHeap *heap)
 
 	sort_by_block(deferred);
 	is_visible = deferred->order[1];
-	for (size_t i = 0; i < deferred->count; i++)
-	{
-		uint32 row = deferred->order[0][i];
-
-		CHECK_FOR_INTERRUPTS();
-		is_visible[row] = bvt_fetch_row(heap, deferred->tids[row], deferred->leaves[row]);
-	}
+	visit_heap(deferred, heap, is_visible);
 
 	/* In the order of the leaves, the rows of a group lie close together. */
 	visible = deferred->order[0];

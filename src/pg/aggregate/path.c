@@ -19,6 +19,7 @@
 #include "pg/cost/cost.h"
 #include "pg/index/handle_cache.h"
 #include "pg/plan/paths.h"
+#include "pg/plan/tables.h"
 
 #define NO_SUCH_COLUMN (-2)
 
@@ -261,12 +262,8 @@ make_plan(PlannerInfo *root, RelOptInfo *table, CustomPath *path, List *target, 
           List *children)
 {
 	CustomScan *plan = makeNode(CustomScan);
-	Plan *child = linitial(children);
-	IndexOnlyScan *scan;
+	IndexOnlyScan *scan = castNode(IndexOnlyScan, bvt_without_gate(linitial(children)));
 	ListCell *cell;
-
-	/* The server puts the same gate above this node. */
-	scan = castNode(IndexOnlyScan, IsA(child, Result) ? outerPlan(child) : child);
 
 	/* A filter can only be one that is_restated(). */
 	scan->scan.plan.qual = NIL;
