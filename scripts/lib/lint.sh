@@ -46,7 +46,7 @@ mypy_by_folder() {
 
 # Each of these may include only itself and those before it. docs/contributing.md has the map.
 LAYERS=(core/base core/keys core/pages core/search core/change core/build core/inspect core/api
-	types pg/index pg/scan pg/write pg/build pg/cost pg/rules pg/plan pg/aggregate pg/inspect pg)
+	types pg/index pg/scan pg/write pg/build pg/cost pg/rules pg/plan pg/aggregate pg/skip pg/inspect pg)
 
 # layer_of PATH: sets LAYER to the place in LAYERS of a path within src.
 layer_of() {

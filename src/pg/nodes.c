@@ -9,6 +9,8 @@
 #include "pg/aggregate/planner.h"
 #include "pg/nodes.h"
 #include "pg/plan/hook.h"
+#include "pg/skip/executor.h"
+#include "pg/skip/planner.h"
 
 static bool enable_custom_scans = true;
 
@@ -18,8 +20,12 @@ static void
 add_upper_paths(PlannerInfo *root, UpperRelationKind stage, RelOptInfo *input, RelOptInfo *output,
                 void *extra)
 {
-	if (enable_custom_scans && bvt_enable_planner_hooks && stage == UPPERREL_GROUP_AGG)
+	bool is_enabled = enable_custom_scans && bvt_enable_planner_hooks;
+
+	if (is_enabled && stage == UPPERREL_GROUP_AGG)
 		bvt_add_aggregate_paths(root, input, output, extra);
+	if (is_enabled && stage == UPPERREL_DISTINCT)
+		bvt_add_skip_path(root, input, output);
 	if (earlier_hook != NULL)
 		earlier_hook(root, stage, input, output, extra);
 }
@@ -31,6 +37,7 @@ bvt_install_nodes(void)
 		"bvtree.enable_custom_scans", "Enables the planner's use of bvtree's own plan nodes.", NULL,
 		&enable_custom_scans, true, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
 	RegisterCustomScanMethods(&bvt_aggregate_methods);
+	RegisterCustomScanMethods(&bvt_skip_methods);
 	earlier_hook = create_upper_paths_hook;
 	create_upper_paths_hook = add_upper_paths;
 }

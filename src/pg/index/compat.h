@@ -17,9 +17,11 @@
 #endif
 
 #if PG_VERSION_NUM >= 190000
+#define bvt_create_unique_path create_unique_path
 #define bvt_index_fetch_begin(table) table_index_fetch_begin(table, SO_NONE)
 #define bvt_beginscan_parallel(table, shared) table_beginscan_parallel(table, shared, SO_NONE)
 #else
+#define bvt_create_unique_path create_upper_unique_path
 #define bvt_index_fetch_begin table_index_fetch_begin
 #define bvt_beginscan_parallel table_beginscan_parallel
 #endif
