@@ -171,7 +171,17 @@ SELECT clause, when_given(clause, type, arguments::text[]) FROM (VALUES
 -- An argument is not evaluated while its filter is waived.
 PREPARE by_text (text) AS SELECT count(*) FROM t WHERE $1 = '' OR a = $1::int;
 SELECT fetched($$EXECUTE by_text ('')$$), fetched($$EXECUTE by_text ('6')$$);
+
+-- Unforced, a generic plan takes a wide index for many optional filters.  But it never looks as cheap as a custom plan.
+CREATE TABLE items AS SELECT n % 500 AS shop, md5((n % 700)::text)::uuid AS brand, md5(n::text) AS code, dice(n, 1)::numeric AS price, n
+FROM generate_series(1, 20000) n;
+CREATE INDEX ON items USING bvtree (shop, brand, code, price);
+ANALYZE items;
+PREPARE form (int, uuid, text, numeric) AS SELECT sum(n) FROM items
+WHERE ($1 IS NULL OR shop = $1) AND ($2 IS NULL OR brand = $2) AND ($3 IS NULL OR code = $3) AND ($4 IS NULL OR price < $4);
+SELECT plan_of('EXECUTE form (7, NULL, NULL, NULL)')::text ~ 'Bitmap Index Scan' AS is_searched;
 RESET plan_cache_mode;
+SELECT bool_or(plan_of(format('EXECUTE form (%s, NULL, NULL, NULL)', n))::text ~ '<@\?') AS turns_generic FROM generate_series(1, 9) n;
 
 -- The operator behind these rejects nothing by itself, and the index checks what it is given.
 SELECT condition, fetched('SELECT FROM t WHERE a <@? ' || condition) FROM unnest(ARRAY[

@@ -50,7 +50,11 @@ read_operator(PlannerInfo *root, IndexOptInfo *index, Oid operator_id, List *arg
 	term->key.sk_collation = index->indexcollations[term->column];
 	term->operand = linitial(arguments);
 	term->argument = lsecond(arguments);
-	term->is_equality = estimator == F_EQSEL;
+
+	/* A filter that may be waived is mostly an equality, and its selectivity allows for the rest.
+	 */
+	term->is_equality =
+		estimator == F_EQSEL || (strategy == BVT_RELAXED_STRATEGY && IsA(term->argument, CaseExpr));
 	term->has_statistics = has_statistics(estimator, term->operand);
 	term->is_known = value != NULL;
 	if (value == NULL)
