@@ -100,7 +100,7 @@ SELECT make_t($$SELECT n, CASE n % 5
                     WHEN 3 THEN ST_Force3D(ST_Collect(p, ST_Expand(ST_Translate(p, 5, 5), 1)))
                     ELSE ST_Rotate(ST_Expand(p, 2), 1, p) END AS k
                 FROM generate_series(1, 500) n, ST_SnapToGrid(ST_Point(dice(n, 1) * 0.064, dice(n, 2) * 0.064), 2) p
-                UNION ALL VALUES (0, 'GEOMETRYCOLLECTION(POINT(9 9),POLYGON EMPTY,POINT(30 30))'::geometry)
+                UNION ALL VALUES (0, 'GEOMETRYCOLLECTION(POINT(9 9),POLYGON EMPTY,POINT(30.1 30.7))'::geometry)
                 UNION ALL SELECT 0, q FROM awkward$$, 'k');
 SELECT agree($$SELECT d FROM unnest(ARRAY['POINT(32 32)', 'POINT(10.3 40.7)', 'POINT(-1e9 3)']::geometry[]) q,
                LATERAL (SELECT k <-> q AS d FROM t ORDER BY 1 OFFSET 0) r$$, true, '{Index Scan}');
