@@ -50,11 +50,13 @@ TRACK = f"""ST_MakeLine(ST_MakePointM(x, y, m), ST_MakePointM(x + u / 50, y + v 
 LAYERS = {
     "plane": Layer(
         "geometry(Point)", "ST_MakePoint(x, y)",
-        f"""ST_Segmentize(ST_MakeLine(ARRAY[ST_MakePoint(x / 5, y / 5),
-                ST_MakePoint(400 + u / 5, 400 + v / 5), ST_MakePoint(800 + z / 5, 900)]), 10) AS route,
-            (SELECT ST_Translate(g, x * 0.8, y * 0.8) FROM ragged WHERE ragged.n = noise.id) AS island""",
+        """ST_Segmentize(ST_MakeLine(ARRAY[ST_MakePoint(x / 5, y / 5),
+                                           ST_MakePoint(400 + u / 5, 400 + v / 5),
+                                           ST_MakePoint(800 + z / 5, 900)]), 10) AS route,
+           (SELECT ST_Translate(g, x * 0.8, y * 0.8) FROM ragged WHERE n = id) AS island""",
         {"near a diagonal route": Query("WHERE ST_DWithin(g, q.route, 2)", ROUTES),
-         "in ragged polygons": Query("WHERE ST_Intersects(g, q.island)", ISLANDS)}, is_nd=False),
+         "in ragged polygons": Query("WHERE ST_Intersects(g, q.island)", ISLANDS,
+                                     kind=Kind.HEADLINE)}, is_nd=False),
     "PointZ": Layer("geometry(PointZ)", "ST_MakePoint(x, y, z)", SPACE_PROBE, IN_SPACE),
     "undeclared": Layer("geometry", "ST_MakePoint(x, y, z)", SPACE_PROBE, IN_SPACE),
     "PointZM": Layer("geometry(PointZM)", "ST_MakePoint(x, y, z, m)",
@@ -89,8 +91,10 @@ def race(arena: Arena, name: str, layer: Layer) -> Iterator[Row]:
     db, rows = arena.db, min(MAX_ROWS, len(arena.settings.stored))
     methods = [m for m in arena.spatial_methods if m != "spgist"]
     db.run(f"""SELECT setseed(0.5);
-               CREATE TEMP TABLE source AS SELECT id, {layer.row}::{layer.type} AS g FROM {noise(rows)};
-               CREATE TEMP TABLE q AS SELECT id AS n, {layer.probe} FROM {noise(PROBES)}; ANALYZE q""")
+               CREATE TEMP TABLE source AS
+               SELECT id, {layer.row}::{layer.type} AS g FROM {noise(rows)};
+               CREATE TEMP TABLE q AS SELECT id AS n, {layer.probe} FROM {noise(PROBES)};
+               ANALYZE q""")
     builds = {}
     for method in methods:
         nd_class = "geometry_ops_nd" if method == OURS else f"{method}_geometry_ops_nd"
