@@ -50,15 +50,19 @@ CREATE FUNCTION agree_on_distances(VARIADIC kinds text[]) RETURNS bool LANGUAGE 
 RETURN agree('SELECT d FROM others, LATERAL (SELECT k <<->> q AS d FROM t ORDER BY 1 OFFSET 0) r', true, kinds) > 0;
 
 -- Each declaration has a layout of its own.  Points come back bit for bit.
-CREATE FUNCTION try_declared(source text, kind text, d text, scan text, OUT layout text, OUT axes int, OUT agree bool)
+CREATE FUNCTION try_declared(source text, kind text, d text, srid int, scan text,
+                             OUT layout text, OUT axes int, OUT agree bool)
 LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM make_t(format('SELECT with_only(%L, k)::geometry(%s) AS k FROM %s', d, kind || d, source), 'k geometry_ops_nd');
+    PERFORM make_t(format('SELECT ST_SetSRID(with_only(%L, k), %s)::geometry(%s, %2$s) AS k FROM %4$s',
+                          d, srid, kind || d, source), 'k geometry_ops_nd');
+    UPDATE others SET q = ST_SetSRID(q, srid);
     SELECT l.layout, l.dimensions INTO layout, axes FROM bvtree_layout('t_index'::text::regclass) l;
     agree := agree_on_boxes(scan) AND agree_on_distances(scan);
 END $$;
-SELECT * FROM dimensions, try_declared('points', 'Point', d, 'Index Only Scan');
-SELECT * FROM dimensions, try_declared('shapes', 'Geometry', d, 'Index Scan');
+CREATE TABLE declarations (d, srid) AS VALUES ('Z', 4326), ('ZM', 4326) UNION ALL SELECT d, 0 FROM dimensions;
+SELECT * FROM declarations, try_declared('points', 'Point', d, srid, 'Index Only Scan');
+SELECT * FROM declarations, try_declared('shapes', 'Geometry', d, srid, 'Index Scan');
 
 -- Dropping the modifier keeps the index's file, which must then take any value.
 SELECT make_t($$SELECT with_only('Z', k)::geometry(PointZ) AS k FROM points UNION ALL
@@ -131,11 +135,16 @@ BEGIN ISOLATION LEVEL SERIALIZABLE;
 SELECT agree($$SELECT k <<->> 'POINT(400 400 400)' FROM t ORDER BY 1 LIMIT 50$$, true, '{Index Scan}');
 COMMIT;
 
+-- Beside degrees, Z is on another scale too.
+SELECT make_t('SELECT ST_PointZ(dice(n, 1) / 1e4, dice(n, 2) / 1e4, dice(n, 3), 4326)::geometry(PointZ, 4326) AS k
+               FROM generate_series(1, 16000) n', 'k geometry_ops_nd');
+SELECT prunes($$SELECT FROM t WHERE k &&& 'LINESTRING(0.01 0.01 0,0.012 0.012 1000)'$$);
+
 -- Beside other columns.
 SELECT make_t('SELECT n % 5 AS kind, place(n) AS k FROM generate_series(1, 500) n', 'kind, k geometry_ops_nd');
 SELECT agree($$SELECT k FROM t WHERE kind = 3 AND k &&& 'LINESTRING M(0 0 1,2 2 2)'$$, kinds => '{Index Scan}') AS leading,
        agree($$SELECT k <<->> 'POINT(9 9 9)' FROM t WHERE kind < 2 ORDER BY 1$$, true, '{Index Scan}') AS nearest;
 
-DROP TABLE t, others, points, shapes, dimensions;
+DROP TABLE t, others, points, shapes, dimensions, declarations;
 DROP FUNCTION near_grid, agree_on_boxes, agree_on_distances, try_declared, all_prune CASCADE;
 DROP EXTENSION postgis CASCADE;

@@ -99,4 +99,10 @@ typmod_is_point(int32 typmod)
 	return typmod >= 0 && (typmod >> 2 & 0x3F) == KIND_POINT;
 }
 
+static inline int
+typmod_srid(int32 typmod)
+{
+	return typmod >> 8 & 0xFFFFF;
+}
+
 #endif /* BVTREE_TYPES_POSTGIS_LAYOUT_H */

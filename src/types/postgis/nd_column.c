@@ -78,16 +78,26 @@ decode(const BvtColumn *column, const uint64_t *values, void *space)
 	                     bvt_gis_row_is_empty(column, values) ? NULL : ordinates);
 }
 
+/*
+ * EPSG numbers the common systems of longitude and latitude from 4000 to 4999; 4978 is the best
+ * known of the others there.  A wrong guess costs only speed.
+ */
+static bool
+is_in_degrees(int srid)
+{
+	return srid >= 4000 && srid <= 4999 && srid != 4978;
+}
+
 static int
 variant_for(const BvtColumn *column, int32 typmod)
 {
 	if (typmod < 0)
 		return BVT_ND_ANY_VARIANT;
-	return (typmod_is_point(typmod) ? BVT_ND_POINT_VARIANTS : BVT_ND_BOX_VARIANTS) +
-	       (typmod & (TYPMOD_Z | TYPMOD_M));
+	return 1 + (typmod & (TYPMOD_Z | TYPMOD_M)) + (typmod_is_point(typmod) ? BVT_ND_POINTS : 0) +
+	       (is_in_degrees(typmod_srid(typmod)) ? BVT_ND_DEGREES : 0);
 }
 
-static const BvtType *const variants[10];
+static const BvtType *const variants[18];
 
 #define EVERY_VARIANT                                                                              \
 	.input_symbol = "LWGEOM_in", .kind = BVT_REAL, .variants = variants,                           \
@@ -100,28 +110,29 @@ static const BvtType *const variants[10];
 	.orderings = BVT_STRATEGY(BVT_ND_DISTANCE_STRATEGY) | BVT_STRATEGY(BVT_ND_APPROACH_STRATEGY) | \
 	             BVT_STRATEGY(BVT_GIS_SIDE_STRATEGY)
 
-/* With two or three dimensions in space, and with 0 or 1 for M. */
-#define BOXES(space, m)                                                                            \
-	EVERY_VARIANT, .axes = 2 * ((space) + (m)), .unit_axes = 2 * (space),                          \
-				   .interleaves_units = (m), .has_extent = true, .encode = encode_box
+/* With so many dimensions in the first unit, and so many in the second. */
+#define BOXES(space, apart)                                                                        \
+	EVERY_VARIANT, .axes = 2 * ((space) + (apart)), .unit_axes = 2 * (space),                      \
+				   .interleaves_units = (apart) > 0, .has_extent = true, .encode = encode_box
 
-#define POINTS(space, m)                                                                           \
-	EVERY_VARIANT, .axes = (space) + (m), .unit_axes = (space), .interleaves_units = (m),          \
-				   .extras = 1, .encode = encode_point, .decode = decode, .can_decode = can_decode
+#define POINTS(space, apart)                                                                       \
+	EVERY_VARIANT, .axes = (space) + (apart), .unit_axes = (space),                                \
+				   .interleaves_units = (apart) > 0, .extras = 1, .encode = encode_point,          \
+				   .decode = decode, .can_decode = can_decode
+
+/* With x and y alone, with M, with Z, and with both.  `z_apart` is 0 or 1. */
+#define FOUR_VARIANTS(KIND, z_apart)                                                               \
+	&(const BvtType){KIND(2, 0)}, &(const BvtType){KIND(2, 1)},                                    \
+		&(const BvtType){KIND(3 - (z_apart), z_apart)}, &(const BvtType)                           \
+	{                                                                                              \
+		KIND(3 - (z_apart), 1 + (z_apart))                                                         \
+	}
 
 static const BvtType geometry_nd_type = {BOXES(3, 1)};
 
 static const BvtType *const variants[] = {
-	&geometry_nd_type,
-	&(const BvtType){BOXES(2, 0)},
-	&(const BvtType){BOXES(2, 1)},
-	&(const BvtType){BOXES(3, 0)},
-	&(const BvtType){BOXES(3, 1)},
-	&(const BvtType){POINTS(2, 0)},
-	&(const BvtType){POINTS(2, 1)},
-	&(const BvtType){POINTS(3, 0)},
-	&(const BvtType){POINTS(3, 1)},
-	NULL,
+	&geometry_nd_type,       FOUR_VARIANTS(BOXES, 0),  FOUR_VARIANTS(POINTS, 0),
+	FOUR_VARIANTS(BOXES, 1), FOUR_VARIANTS(POINTS, 1), NULL,
 };
 
 BVT_TYPE_FUNCTION(bvtree_geometry_nd_type, geometry_nd_type);

@@ -3,7 +3,8 @@
  *
  * The column's type modifier decides which dimensions it keeps, and whether it keeps points or
  * boxes.  The axes are those of the point in space, or of the box's lower corner and then its
- * upper.  M follows as a unit of its own, since it is mostly a time, and on another scale.
+ * upper.  M follows in a second unit, since it is mostly a time, and on another scale.  So does Z,
+ * if the modifier's SRID says that x and y are degrees.
  *
  * A column without a modifier keeps boxes of all four dimensions.  PostGIS's operators disregard a
  * dimension that either side lacks, so a row must say which it lacks.  It has -0 there, and every
@@ -24,10 +25,12 @@
 #define BVT_ND_M 3
 #define BVT_ND_DIMENSIONS 4
 
-/* To the last two is added the modifier's TYPMOD_Z and TYPMOD_M. */
+/* The variant for a type modifier is one more than the sum of its TYPMOD_Z, TYPMOD_M and these. */
+#define BVT_ND_POINTS 4
+#define BVT_ND_DEGREES 8
+
+/* And this is the variant for a column without one. */
 #define BVT_ND_ANY_VARIANT 0
-#define BVT_ND_BOX_VARIANTS 1
-#define BVT_ND_POINT_VARIANTS 5
 
 #define BVT_ND_LACKING bvt_from_real(-0.0)
 
@@ -47,24 +50,37 @@ bvt_nd_is_mixed(const BvtColumn *column)
 static inline bool
 bvt_nd_keeps(const BvtColumn *column, int dimension)
 {
-	int declared = column->variant -
-	               (bvt_gis_has_points(column) ? BVT_ND_POINT_VARIANTS : BVT_ND_BOX_VARIANTS);
-
 	return dimension < BVT_ND_Z || bvt_nd_is_mixed(column) ||
-	       (declared & (dimension == BVT_ND_Z ? TYPMOD_Z : TYPMOD_M)) != 0;
+	       ((column->variant - 1) & (dimension == BVT_ND_Z ? TYPMOD_Z : TYPMOD_M)) != 0;
 }
 
-/* Among the column's axes, for a dimension that it keeps.  A point is both ends of its box. */
+/* How many axes a dimension has.  A point is both ends of its box. */
+static inline int
+bvt_nd_ends(const BvtColumn *column)
+{
+	return bvt_gis_has_points(column) ? 1 : 2;
+}
+
+/* The number of dimensions in the first unit. */
+static inline int
+bvt_nd_space(const BvtColumn *column)
+{
+	return column->type->unit_axes / bvt_nd_ends(column);
+}
+
+/* Among the column's axes, for a dimension that it keeps. */
 static inline int
 bvt_nd_lower_axis(const BvtColumn *column, int dimension)
 {
-	return dimension == BVT_ND_M ? column->type->unit_axes : dimension;
+	if (dimension < bvt_nd_space(column))
+		return dimension;
+	return dimension == BVT_ND_M ? column->axes - bvt_nd_ends(column) : column->type->unit_axes;
 }
 
 static inline int
 bvt_nd_upper_axis(const BvtColumn *column, int dimension)
 {
-	int to_upper = dimension == BVT_ND_M ? 1 : column->type->unit_axes / 2;
+	int to_upper = dimension < bvt_nd_space(column) ? bvt_nd_space(column) : 1;
 
 	return bvt_nd_lower_axis(column, dimension) + (bvt_gis_has_points(column) ? 0 : to_upper);
 }
