@@ -83,6 +83,9 @@ SET ROLE regress_bvtree_guesser;
 SELECT expected_rows('SELECT id FROM sites WHERE shelf = 7 AND bin = 14') =
        expected_rows('SELECT id FROM sites WHERE shelf = 7 AND bin = 16') AS alike;
 RESET ROLE;
+CREATE VIEW barred WITH (security_barrier) AS SELECT id, shelf, bin FROM sites WHERE id < 12000;
+SELECT expected_rows('SELECT id FROM barred WHERE shelf = 7 AND bin = 14') =
+       expected_rows('SELECT id FROM barred WHERE shelf = 7 AND bin = 16') AS alike_behind_a_barrier;
 CREATE INDEX ON parted USING bvtree (shelf, bin);
 GRANT SELECT ON parted TO regress_bvtree_guesser;
 CREATE POLICY few ON parted USING (id < 5000);

@@ -25,7 +25,7 @@
 /* Each arm of an OR is a path.  Beyond so many for one relation, we count and remember no more. */
 #define MAX_ESTIMATES 100
 
-/* For so few rows it is not worth asking what the server expects. */
+/* For so few rows only another index could be preferred to ours. */
 #define FEW_ROWS 100
 
 /* One path's estimate in the making. */
@@ -242,10 +242,28 @@ rows_expected(const Work *work, double rows)
 {
 	Selectivity share;
 
-	if (rows <= FEW_ROWS || all_have_statistics(work->measured))
+	if (all_have_statistics(work->measured) ||
+	    (rows <= FEW_ROWS && list_length(work->info->rel->indexlist) == 1))
 		return rows;
 	share = bvt_terms_selectivity(work->root, work->info, work->terms);
-	return Min(rows, Max(FEW_ROWS, share * work->info->tuples));
+	return Min(rows, share * work->info->tuples);
+}
+
+/* A window on the first column alone is read in the leading tree, where only ties go by the others.
+ */
+static int
+count_ordering_columns(const Work *work)
+{
+	ListCell *cell;
+
+	foreach (cell, work->measured)
+	{
+		BvtPathTerm *term = lfirst(cell);
+
+		if (term->column > 0 || term->is_equality || layout_of(work) == BVT_LAYOUT_BALANCED)
+			return work->info->nkeycolumns;
+	}
+	return 1;
 }
 
 static void
@@ -309,6 +327,7 @@ work_out(PlannerInfo *root, IndexPath *path, bool may_count, BvtScanEstimate *es
 
 	estimate->counted = clauses_to_correct(&work);
 	estimate->sample = work.sample;
+	estimate->ordering_columns = count_ordering_columns(&work);
 	if (estimate->counted != NIL)
 		cap_by_statistics(&work, &estimate->sample.count);
 	bvt_planner_close(&work.open);

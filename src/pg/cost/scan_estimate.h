@@ -22,6 +22,7 @@ typedef struct BvtScanEstimate
 	 */
 	List *counted;
 	BvtEstimate sample;
+	int ordering_columns; /* so many key columns decide which of the sampled rows share a leaf */
 
 	/* The path that it is for. */
 	IndexOptInfo *index;

@@ -45,6 +45,19 @@ bvt_planner_close(BvtPlannerIndex *open)
 	index_close(open->relation, NoLock);
 }
 
+/* The server pushes leakproof conditions down into such a view. */
+static bool
+is_behind_barrier(PlannerInfo *root)
+{
+	ListCell *cell;
+
+	for (PlannerInfo *outer = root->parent_root; outer != NULL; outer = outer->parent_root)
+		foreach (cell, outer->parse->rtable)
+			if (lfirst_node(RangeTblEntry, cell)->security_barrier)
+				return true;
+	return false;
+}
+
 bool
 bvt_has_hidden_rows(PlannerInfo *root, RelOptInfo *relation)
 {
@@ -53,7 +66,7 @@ bvt_has_hidden_rows(PlannerInfo *root, RelOptInfo *relation)
 	while (planner_rt_fetch(table, root)->securityQuals == NIL)
 	{
 		if (root->append_rel_array == NULL || root->append_rel_array[table] == NULL)
-			return false;
+			return is_behind_barrier(root);
 		table = root->append_rel_array[table]->parent_relid;
 	}
 	return true;

@@ -20,7 +20,8 @@ typedef struct BvtPlannerIndex
 extern BvtPlannerIndex bvt_planner_open(PlannerInfo *root, IndexOptInfo *info, bool wants_tree);
 extern void bvt_planner_close(BvtPlannerIndex *open);
 
-/* Does a policy hide some of the relation's rows?  No estimate may then be a count of them. */
+/* Does a policy or a security barrier hide some of the relation's rows?  No estimate may then be a
+ * count of them. */
 extern bool bvt_has_hidden_rows(PlannerInfo *root, RelOptInfo *relation);
 
 /*

@@ -199,7 +199,10 @@ make_count(RelOptInfo *relation, const BvtScanEstimate *estimate, List *implicat
 	BvtCount *count = palloc(sizeof(BvtCount));
 	ListCell *cell;
 
-	*count = (BvtCount){.clauses = clauses, .index = estimate->index, .sample = estimate->sample};
+	*count = (BvtCount){.clauses = clauses,
+	                    .index = estimate->index,
+	                    .sample = estimate->sample,
+	                    .ordering_columns = estimate->ordering_columns};
 	foreach (cell, estimate->counted)
 	{
 		RestrictInfo *source = source_of(lfirst(cell), implications);

@@ -11,6 +11,7 @@ typedef struct BvtCount
 	List *clauses; /* some of the relation's baserestrictinfo */
 	IndexOptInfo *index;
 	BvtEstimate sample;
+	int ordering_columns; /* see BvtScanEstimate */
 	bool is_upper_bound; /* is it of a derived condition that may admit far more than its source? */
 	bool replaces_guess; /* has the server a mere constant for one of the clauses? */
 } BvtCount;

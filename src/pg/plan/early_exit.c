@@ -34,7 +34,7 @@
 #define PHYSICAL_ORDER 0.8
 
 /* The margin where the number of matches rests on the independence of clauses. */
-#define SUPPOSED_MARGIN 30
+#define SUPPOSED_MARGIN 100
 
 /* Before 17 the tie-breaker's path is our own idea.  From then on GiST gets it too. */
 #define TIE_BREAKER_MARGIN (PG_VERSION_NUM < 170000 ? 100 : 10)
@@ -116,7 +116,7 @@ physical_direction(PlannerInfo *root, Path *path)
 static double
 count_draws(PlannerInfo *root, const BvtCount *count)
 {
-	for (int i = 0; i < count->index->nkeycolumns && !count->sample.read_all_leaves; i++)
+	for (int i = 0; i < count->ordering_columns && !count->sample.read_all_leaves; i++)
 		if (fabs(bvt_column_correlation(root, count->index, i)) > SOME_ORDER)
 			return count->sample.leaves_with_matches;
 	return count->sample.matches_seen;
