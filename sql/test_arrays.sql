@@ -33,3 +33,40 @@ SELECT agree($$SELECT n, (SELECT sum(b) FROM listed WHERE a = ANY (ARRAY[n, 2 * 
                FROM generate_series(1, 20) n$$);
 
 DROP TABLE listed;
+
+-- Long lists whose elements differ only on a second axis, or overlap on the first.  No row is left
+-- to the executor's recheck, which would go through the whole list for each.
+SELECT make_t($$SELECT 'https://example.org/' || n AS url, lpad(to_hex(n), 32, '0')::uuid AS key, 1 + n * 1e-25 AS near,
+                       int4range(n * 10, n * 10 + 5) AS span, spot(n) AS p FROM generate_series(1, 1000) n$$,
+              'url, key, near, span, p');
+SELECT test, agree(format('SELECT key FROM t WHERE %s ANY (%L)', test, list))
+FROM (SELECT array_agg(url)::text, array_agg(key)::text, array_agg(near)::text, array_agg(span)::text
+      FROM t WHERE lower(span) % 30 = 0) lists (url, key, near, span),
+     LATERAL (VALUES ('url =', url), ('key =', key), ('near =', near), ('near <', near), ('span &&', span)) v (test, list)
+UNION ALL
+SELECT 'p <@', agree($$SELECT key FROM t WHERE p <@ ANY (ARRAY(SELECT box(spot(n), spot(n) + point(9, 9))
+                                                               FROM generate_series(1, 300) n))$$);
+
+DO $$
+DECLARE
+    plan jsonb;
+BEGIN
+    PERFORM only_scan('Index Scan');
+    EXECUTE $q$EXPLAIN (ANALYZE, FORMAT json)
+    SELECT * FROM t WHERE near < ANY (ARRAY(SELECT 1 + n * 1e-25 FROM generate_series(1, 100) n))$q$ INTO plan;
+    ASSERT (plan->0->'Plan'->>'Actual Rows')::float8 = 99 AND (plan->0->'Plan'->>'Rows Removed by Index Recheck')::float8 = 0;
+END $$;
+DROP TABLE t;
+
+-- A backend keeps the handles of all a table's indexes, so that no insert reads a metapage again.
+CREATE TABLE t (k int);
+DO $$ BEGIN FOR i IN 1..20 LOOP CREATE INDEX ON t USING bvtree (k); END LOOP; END $$;
+INSERT INTO t VALUES (1), (2);
+DO $$
+DECLARE
+    plan jsonb;
+BEGIN
+    EXECUTE $q$EXPLAIN (ANALYZE, BUFFERS, FORMAT json) INSERT INTO t VALUES (3)$q$ INTO plan;
+    RAISE NOTICE 'buffers for each index: %', (plan->0->'Plan'->>'Shared Hit Blocks')::int / 20;
+END $$;
+DROP TABLE t;

@@ -72,6 +72,7 @@ struct BvtClause
 	const BvtColumn *column;
 	StrategyNumber strategy;
 	BvtArgument argument;
+	Datum element; /* of the array that it was made for, if any; the filter sets this */
 
 	/*
 	 * Sees only rows within the spans, and no odd or null one.  The row may be

@@ -1,52 +1,85 @@
 /*
- * Each handle has a memory context of its own.  That is its borrower's child while
- * it is in use, so an error disposes of it.
+ * Each handle has a memory context of its own.  That is its borrower's child while it is in use,
+ * so an error disposes of it.
+ *
+ * Nothing is dropped on invalidation.  The index gets a new file ID then, so its old handle is
+ * never found again, and is evicted in time.
  */
 #include "postgres.h"
 
+#include "common/hashfn.h"
 #include "utils/memutils.h"
 
 #include "pg/index/handle_cache.h"
 
-#define SPARES 8
+#define MAX_HANDLES 128
 
-/* A handle that has read more pages than this may have grown large. */
-#define MAX_PAGES_LOCKED 24
+/*
+ * A handle may keep a copy of each page that it has read at one go.  These limit such pages,
+ * for one handle and for all together.
+ */
+#define MAX_PAGES_OF_ONE 24
+#define MAX_PAGES 1024
 
-static BvtIndex *spares[SPARES];
-static int next_victim;
+typedef struct Entry
+{
+	uint64 file;
+	BvtIndex *index;
+} Entry;
 
-/* The place of the relation's spare, or null.  One for an earlier file is never found again. */
-static BvtIndex **
-find_spare(Relation relation)
+static Entry entries[MAX_HANDLES];
+static int nentries;
+static uint64 cached_pages;
+
+static Entry *
+find_entry(Relation relation)
 {
 	uint64 file = bvt_file_id(relation);
 
-	for (int i = 0; i < SPARES; i++)
-		if (spares[i] != NULL && spares[i]->file == file)
-			return &spares[i];
+	for (int i = nentries - 1; i >= 0; i--)
+		if (entries[i].file == file)
+			return &entries[i];
 	return NULL;
+}
+
+static BvtIndex *
+remove_entry(Entry *entry)
+{
+	BvtIndex *index = entry->index;
+
+	*entry = entries[--nentries];
+	cached_pages -= index->most_pages_locked;
+	return index;
+}
+
+/* At random: a statement goes through its indexes in turn, and the oldest is the next it needs. */
+static void
+evict_one(void)
+{
+	static uint32 evictions;
+
+	MemoryContextDelete(
+		GetMemoryChunkContext(remove_entry(&entries[murmurhash32(evictions++) % nentries])));
 }
 
 const BvtIndex *
 bvt_peek_at_index(Relation relation)
 {
-	BvtIndex **place = find_spare(relation);
+	const Entry *entry = find_entry(relation);
 
-	return place != NULL ? *place : NULL;
+	return entry != NULL ? entry->index : NULL;
 }
 
 BvtIndex *
 bvt_acquire_index(Relation relation, bool may_fail)
 {
-	BvtIndex **place = find_spare(relation);
+	Entry *entry = find_entry(relation);
 	MemoryContext caller = CurrentMemoryContext;
 	BvtIndex *index;
 
-	if (place != NULL)
+	if (entry != NULL)
 	{
-		index = *place;
-		*place = NULL;
+		index = remove_entry(entry);
 		MemoryContextSetParent(GetMemoryChunkContext(index), caller);
 		bvt_init_store(&index->store, relation);
 		return index;
@@ -60,19 +93,14 @@ bvt_acquire_index(Relation relation, bool may_fail)
 void
 bvt_release_index(BvtIndex *index)
 {
-	int slot = 0;
-
-	if (index->store.pages_locked > MAX_PAGES_LOCKED ||
+	if (index->store.pages_locked > MAX_PAGES_OF_ONE ||
 	    index->generation != bvt_generation(index->tree))
 		return;
-	while (slot < SPARES && spares[slot] != NULL)
-		slot++;
-	if (slot == SPARES)
-	{
-		slot = next_victim = (next_victim + 1) % SPARES;
-		MemoryContextDelete(GetMemoryChunkContext(spares[slot]));
-	}
+	index->most_pages_locked = Max(index->most_pages_locked, index->store.pages_locked);
+	while (nentries == MAX_HANDLES || cached_pages + index->most_pages_locked > MAX_PAGES)
+		evict_one();
 	bvt_drop_cached_state(index->tree);
 	MemoryContextSetParent(GetMemoryChunkContext(index), TopMemoryContext);
-	spares[slot] = index;
+	entries[nentries++] = (Entry){index->file, index};
+	cached_pages += index->most_pages_locked;
 }

@@ -39,15 +39,16 @@ typedef struct BvtIndex
 	int nkeys;
 	bool has_row_layout; /* until it has, the tree is empty, and only the columns' types are set */
 	uint32 generation;   /* of the row layout that the columns are laid out for */
+	uint64 most_pages_locked; /* in one use; see handle_cache.c */
 	size_t max_payload;
 	int nulls_extra;         /* a bit for each INCLUDE column that has an extra, or -1 */
-	BvtColumnSet decodable;  /* those whose datums the rows keep, as a rule */
+	BvtColumnSet decodable;  /* those whose values the index stores, unless they are too long */
 	BvtColumnSet returnable; /* those of them that index-only scans are offered */
 	BvtColumn columns[INDEX_MAX_KEYS];
 	MemoryContextCallback closer;
 } BvtIndex;
 
-/* These last as long as the current memory context.  A new index's tree is yet to be opened. */
+/* They last as long as the current memory context.  bvt_new_index() reads no page. */
 extern BvtIndex *bvt_new_index(Relation relation);
 extern BvtIndex *bvt_open_index(Relation relation);
 extern void bvt_open_tree(BvtIndex *index);

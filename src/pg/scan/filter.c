@@ -5,22 +5,24 @@
 #include "utils/array.h"
 #include "utils/lsyscache.h"
 
+#include "pg/index/rows.h"
+#include "pg/scan/clause_tree.h"
 #include "pg/scan/common_operators.h"
 #include "pg/scan/filter.h"
+#include "types/scalars/scalar.h"
 
-typedef struct ListedClause
-{
-	const BvtClause *clause;
-	uint64 reach; /* how far this clause and those before it extend on the first axis */
-} ListedClause;
+/* Up to this length, the executor's recheck of a list is cheap enough. */
+#define SHORT_LIST 8
 
-/* A condition's clauses by where they start on the first axis, so that a row meets few of them. */
+/* A condition that lying in the window does not settle. */
 struct BvtClauseList
 {
-	int axis;
-	int count;
-	bool has_refinement; /* do its clauses fill only part of the window? */
-	ListedClause items[FLEXIBLE_ARRAY_MEMBER];
+	const BvtIndex *index;
+	const BvtColumn *column;
+	BvtClauseTree tree;
+	bool has_refinement;  /* do its clauses fill only part of the window? */
+	FmgrInfo *comparison; /* a long list's, if we are to call it in place of a recheck */
+	Oid collation;
 };
 
 static void
@@ -50,9 +52,13 @@ add_array(const BvtIndex *index, BvtCondition *condition, Datum argument)
 
 	while (array_iterate(iterator, &element, &isnull))
 	{
+		const BvtClause *earlier = condition->clauses;
+
 		CHECK_FOR_INTERRUPTS();
 		if (!isnull)
 			add_clauses(index, condition, element);
+		for (BvtClause *clause = condition->clauses; clause != earlier; clause = clause->next)
+			clause->element = element;
 	}
 }
 
@@ -172,56 +178,42 @@ window_settles(const BvtCondition *condition, int nclauses)
 	return true;
 }
 
-static int
-compare_clauses(const void *a, const void *b)
+/*
+ * The executor's recheck goes through a whole list for each row.  So we compare the row with just
+ * the element that is in doubt.  The row may be dead, but a B-tree's comparison raises no error.
+ */
+static bool
+settles_by_comparison(ScanKey key, const BvtCondition *condition, int nclauses)
 {
-	return compare_spans(((const ListedClause *) a)->clause->span,
-	                     ((const ListedClause *) b)->clause->span);
+	return (key->sk_flags & SK_SEARCHARRAY) && nclauses > SHORT_LIST &&
+	       condition->column->type->has_comparisons &&
+	       condition->strategy <= BVT_NOT_EQUAL_STRATEGY && OidIsValid(key->sk_func.fn_oid);
 }
 
 static BvtClauseList *
-list_clauses(const BvtCondition *condition, int nclauses)
+list_clauses(const BvtIndex *index, ScanKey key, const BvtCondition *condition, int nclauses)
 {
-	BvtClauseList *list = MemoryContextAllocHuge(
-		CurrentMemoryContext, offsetof(BvtClauseList, items) + nclauses * sizeof(ListedClause));
-	uint64 reach = 0;
+	BvtClauseList *list = palloc(sizeof(BvtClauseList));
 
-	list->axis = condition->column->axis;
-	list->count = 0;
-	list->has_refinement = nclauses > 1 && condition->column->axes > 1;
+	*list = (BvtClauseList){.index = index,
+	                        .column = condition->column,
+	                        .tree = bvt_make_clause_tree(condition, nclauses),
+	                        .has_refinement = nclauses > 1 && condition->column->axes > 1,
+	                        .collation = key->sk_collation};
 	for (const BvtClause *clause = condition->clauses; clause != NULL; clause = clause->next)
-	{
-		list->items[list->count++].clause = clause;
 		list->has_refinement |= clause->touches != NULL;
+	if (settles_by_comparison(key, condition, nclauses))
+	{
+		list->comparison = palloc(sizeof(FmgrInfo));
+		fmgr_info_copy(list->comparison, &key->sk_func, CurrentMemoryContext);
 	}
-	if (list->count > 1)
-		qsort(list->items, list->count, sizeof(ListedClause), compare_clauses);
-	for (int i = 0; i < list->count; i++)
-		list->items[i].reach = reach = Max(reach, list->items[i].clause->span[0].hi);
 	return list;
 }
 
-/* The first clause that can reach a coordinate on the first axis. */
-static int
-first_reaching(const BvtClauseList *list, uint64 at)
-{
-	int first = 0;
-
-	for (int last = list->count - 1; first < last;)
-	{
-		int middle = first + (last - first) / 2;
-
-		if (list->items[middle].reach < at)
-			first = middle + 1;
-		else
-			last = middle;
-	}
-	return first;
-}
-
 static bool
-clause_touches(const BvtClause *clause, const BvtSpan *box)
+clause_touches(const BvtClause *clause, void *argument)
 {
+	const BvtSpan *box = argument;
 	BvtSpan part[BVT_MAX_AXES];
 
 	for (int axis = 0; axis < clause->column->axes; axis++)
@@ -234,16 +226,6 @@ clause_touches(const BvtClause *clause, const BvtSpan *box)
 }
 
 static bool
-condition_touches(const BvtClauseList *list, const BvtSpan *box)
-{
-	for (int i = first_reaching(list, box[0].lo);
-	     i < list->count && list->items[i].clause->span[0].lo <= box[0].hi; i++)
-		if (clause_touches(list->items[i].clause, box))
-			return true;
-	return false;
-}
-
-static bool
 filter_touches(const BvtWindow *window, const BvtSpan *box, uint64_t flags)
 {
 	const BvtFilter *filter = (const BvtFilter *) window;
@@ -252,8 +234,9 @@ filter_touches(const BvtWindow *window, const BvtSpan *box, uint64_t flags)
 	{
 		const BvtClauseList *list = filter->conditions[i];
 
-		if (list->has_refinement && !(flags & BVT_FLAGS(list->axis)) &&
-		    !condition_touches(list, box + list->axis))
+		if (list->has_refinement && !(flags & BVT_FLAGS(list->column->axis)) &&
+		    !bvt_find_clause(&list->tree, box + list->column->axis, clause_touches,
+		                     unconstify(BvtSpan *, box + list->column->axis)))
 			return false;
 	}
 	return true;
@@ -291,7 +274,7 @@ add_operator(const BvtIndex *index, ScanKey key, BvtFilter *filter)
 		filter->tests_plain_rows = true;
 	else if (!condition->admits_odd)
 		return;
-	filter->conditions[filter->nconditions] = list_clauses(condition, nclauses);
+	filter->conditions[filter->nconditions] = list_clauses(index, key, condition, nclauses);
 	if (filter->conditions[filter->nconditions++]->has_refinement)
 		filter->window.touches = filter_touches;
 }
@@ -358,34 +341,53 @@ bvt_make_filter(const BvtIndex *index, ScanKey keys, int nkeys, BvtFilter *filte
 	}
 }
 
-static BvtVerdict
-apply_clause(const BvtClause *clause, const BvtRow *row)
+typedef struct Trial
 {
-	const uint64_t *at = row->values + clause->column->axis;
+	const BvtClauseList *list;
+	const BvtRow *row;
+	BvtVerdict best;
+} Trial;
 
-	for (int axis = 0; axis < clause->column->axes; axis++)
-		if (at[axis] < clause->span[axis].lo || at[axis] > clause->span[axis].hi)
-			return BVT_NO;
-	return clause->test != NULL ? clause->test(clause, row) : BVT_YES;
+static BvtVerdict
+compare_with_element(const BvtClauseList *list, const BvtClause *clause, const BvtRow *row)
+{
+	int column = (int) (list->column - list->index->columns);
+	Datum values[INDEX_MAX_KEYS];
+	bool isnull[INDEX_MAX_KEYS];
+
+	if (!bvt_deform_row(list->index, row, BVT_COLUMN(column), values, isnull))
+		return BVT_MAYBE;
+	return bvt_verdict(DatumGetBool(
+		FunctionCall2Coll(list->comparison, list->collation, values[column], clause->element)));
+}
+
+/* The row lies within the clause's spans. */
+static bool
+surely_meets(const BvtClause *clause, void *argument)
+{
+	Trial *trial = argument;
+	BvtVerdict verdict = clause->test != NULL ? clause->test(clause, trial->row) : BVT_YES;
+
+	CHECK_FOR_INTERRUPTS();
+	if (verdict == BVT_MAYBE && trial->list->comparison != NULL)
+		verdict = compare_with_element(trial->list, clause, trial->row);
+	trial->best = Max(trial->best, verdict);
+	return verdict == BVT_YES;
 }
 
 static BvtVerdict
 apply_condition(const BvtClauseList *list, const BvtRow *row)
 {
-	uint64 at = row->values[list->axis];
-	BvtVerdict best = BVT_NO;
+	const BvtColumn *column = list->column;
+	Trial trial = {list, row, BVT_NO};
+	BvtSpan place[BVT_MAX_AXES];
 
-	if (row->flags & BVT_FLAGS(list->axis))
+	if (row->flags & BVT_FLAGS(column->axis))
 		return BVT_MAYBE;
-	for (int i = first_reaching(list, at);
-	     i < list->count && list->items[i].clause->span[0].lo <= at && best != BVT_YES; i++)
-	{
-		BvtVerdict verdict = apply_clause(list->items[i].clause, row);
-
-		best = Max(best, verdict);
-		CHECK_FOR_INTERRUPTS();
-	}
-	return best;
+	for (int axis = 0; axis < column->axes; axis++)
+		place[axis] = bvt_only(row->values[column->axis + axis]);
+	bvt_find_clause(&list->tree, place, surely_meets, &trial);
+	return trial.best;
 }
 
 BvtVerdict
