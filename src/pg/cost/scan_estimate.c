@@ -13,6 +13,7 @@
 #include "pg/cost/generic_plan.h"
 #include "pg/cost/leaf_model.h"
 #include "pg/cost/partitions.h"
+#include "pg/cost/repeated_count.h"
 #include "pg/cost/scan_estimate.h"
 #include "pg/cost/tree_count.h"
 #include "pg/cost/unique_key.h"
@@ -99,7 +100,8 @@ measure(Work *work, int ordered_column, bool is_sampled_elsewhere)
 	{
 		BvtPathTerm *term = lfirst(cell);
 
-		if (!term->is_known)
+		if (!term->is_known ||
+		    ((term->key.sk_flags & SK_SEARCHNOTNULL) && bvt_may_be_min_or_max(work->root)))
 			continue;
 		keys[list_length(known)] = term->key;
 		known = lappend(known, term);
@@ -111,10 +113,13 @@ measure(Work *work, int ordered_column, bool is_sampled_elsewhere)
 		if (bvt_count_like_siblings(work->root, work->info, known, &work->sample.count))
 			work->measured = known;
 	}
+	else if (ordered_column < 0 && bvt_recall_count(work->root, work->info, known, &work->sample))
+		work->measured = known;
 	else if (work->open.has_tree && bvt_count_in_tree(&work->open, keys, list_length(known),
 	                                                  ordered_column, &work->sample))
 	{
 		work->measured = known;
+		bvt_remember_count(work->root, work->info, known, &work->sample);
 		bvt_note_partition(work->root, work->info, known, work->sample.count);
 	}
 }

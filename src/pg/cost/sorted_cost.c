@@ -51,7 +51,7 @@ typedef struct Model
 	const BvtSortColumn *keys;
 	int nkeys;
 	List *terms;
-	BvtColumnSet bounded;
+	BvtColumnSet bounded; /* by more than IS NOT NULL, which min() and max() add */
 	BvtLayout layout;
 	int axes[INDEX_MAX_KEYS]; /* by column */
 	BvtColumn first_key;
@@ -179,8 +179,9 @@ static BvtTieShares
 ties_in_window(const Model *model)
 {
 	bool is_bounded = (model->bounded & BVT_COLUMN(model->keys[0].column)) != 0;
+	bool is_tested = bvt_column_terms(model->terms, model->keys[0].column) != NIL;
 	BvtTieShares shares =
-		bvt_estimate_ties(model->root, model->info, &model->keys[0], &model->first_key, is_bounded);
+		bvt_estimate_ties(model->root, model->info, &model->keys[0], &model->first_key, is_tested);
 	double kept = 1;
 
 	if (is_bounded && (shares.first > 0 || shares.rough > 0))
@@ -207,7 +208,8 @@ bvt_cost_sorted_scan(PlannerInfo *root, IndexPath *path, const BvtSortColumn *ke
 	ListCell *cell;
 
 	foreach (cell, model.terms)
-		model.bounded |= BVT_COLUMN(((BvtPathTerm *) lfirst(cell))->column);
+		if ((((BvtPathTerm *) lfirst(cell))->key.sk_flags & SK_SEARCHNOTNULL) == 0)
+			model.bounded |= BVT_COLUMN(((BvtPathTerm *) lfirst(cell))->column);
 	describe_index(&model);
 	if (model.first_key.type != NULL && model.first_key.type->sorting != NULL &&
 	    (is_prefix || nkeys > 1 || bvt_may_be_rough(&model.first_key)))
