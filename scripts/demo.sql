@@ -22,6 +22,16 @@ SELECT * FROM bvtree_stats('places_location_idx');
 :window;
 EXPLAIN (ANALYZE, BUFFERS, COSTS OFF) :window;
 
+\set ECHO queries
+CREATE INDEX places_search ON places USING bvtree (location, population);
+\set ECHO none
+
+\set largest 'SELECT * FROM places WHERE location <@ box \'(-10,35),(30,60)\' ORDER BY population DESC LIMIT 10'
+\echo '-- A filter and a sort from one index: the largest cities of Europe, without reading the others.'
+\echo :largest;
+:largest;
+EXPLAIN (ANALYZE, BUFFERS, COSTS OFF) :largest;
+
 \set nearest 'SELECT * FROM places ORDER BY location <-> point(2.35, 48.86) LIMIT 10'
 \echo '-- Nearest neighbours: the ten cities closest to a point, in degrees on the plane.'
 \echo :nearest;

@@ -18,6 +18,7 @@ from locks import locks
 from postgis import postgis
 from postgis_shapes import postgis_shapes
 from results import Kind, Row
+from sorts import sorts
 from widths import widths
 
 CLIENTS = (2, 8)
@@ -87,6 +88,7 @@ SECTIONS = {
                     lambda arena: applications.race(arena, applications.APPLICATIONS)),
     "types": Section("Other types, grown from empty",
                      lambda arena: applications.race(arena, applications.TYPES)),
+    "sorts": Section("Filter, sort and take a page", sorts),
     "counts": Section("Counts, sums and distinct values", counts),
     "choices": Section("The planner's choices", choices),
     "harm": Section("Random statements, with and without the index", harm),

@@ -15,7 +15,7 @@
 /* First rows are often fixtures.  So many rows of another kind outvote any number of them. */
 #define RECENT_VOTES 8
 
-/* The columns with an axis choice share alike the axes that the others leave. */
+/* The axes that the other columns leave are shared equally between those that choose. */
 static uint32
 choose_column_axes(const BvtIndex *index, int column, Datum value, bool isnull)
 {
@@ -98,8 +98,7 @@ compare_voters(const ListCell *a, const ListCell *b)
 	return (left > right) - (left < right);
 }
 
-/* In the table's order, which is about that of their age.  Fails if the index is no longer young.
- */
+/* Rows vote in TID order, which is about that of their age.  Fails once the index has split. */
 static bool
 add_stored_votes(BvtIndex *index, BvtAxisVote *vote)
 {

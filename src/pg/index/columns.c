@@ -42,7 +42,7 @@ type_of_column(Relation relation, int column)
 	return type;
 }
 
-/* A domain keeps its base type's modifier to itself. */
+/* A domain's column has no type modifier of its own, so we look up the base type's. */
 static BvtColumn
 column_as_declared(Relation relation, int number)
 {
@@ -76,8 +76,8 @@ bvt_narrow_columns(BvtIndex *index, int room)
 }
 
 /*
- * A scan is not told which columns the query wants.  If it offered an expression
- * whose value a row may lack, it would have to run that for queries that never asked.
+ * An index-only scan may have to return every column that it offers.  If that were an expression
+ * whose value a row may lack, it would have to evaluate it for queries that never asked.
  */
 static bool
 can_return_key(Relation relation, int column, const BvtType *type)

@@ -62,7 +62,7 @@ bvt_open_if_readable(Relation relation)
 	return index->tree != NULL && bvt_try_row_layout(index) ? index : NULL;
 }
 
-/* With one column the two keys would hardly differ. */
+/* One column gets one tree: its leading and its balanced key would hardly differ. */
 static BvtLayout
 wanted_layout(const BvtIndex *index)
 {

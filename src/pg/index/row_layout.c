@@ -6,7 +6,7 @@
 StaticAssertDecl(INDEX_MAX_KEYS <= BVT_MAX_AXES,
                  "the metapage has an axis choice for each key column");
 
-/* Where the metapage's note on a column has its variant, above the axes. */
+/* Where the metapage's word for a column has its variant.  The axis choice lies below. */
 #define VARIANT_SHIFT 16
 
 static void

@@ -75,7 +75,7 @@ payload_size(const Piece *pieces, int count)
 	return size;
 }
 
-/* Leaves the keys out if it must. */
+/* If the payload is too large, empties the key columns' pieces.  Fails if it still is. */
 static bool
 make_pieces_fit(const BvtIndex *index, Piece *pieces, int count)
 {

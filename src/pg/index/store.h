@@ -18,7 +18,7 @@ typedef struct BvtStore
 	Relation index;
 	ForkNumber fork;
 	BufferAccessStrategy strategy;
-	Snapshot snapshot; /* a reader's, which may be too old for a page */
+	Snapshot snapshot; /* a reader's, for the test of old_snapshot_threshold */
 	bool is_logged;
 	bool is_vacuum;  /* pauses as the cost limit asks */
 	bool is_trial;   /* the planner's: a page that cannot be read counts as missing */

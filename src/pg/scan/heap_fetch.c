@@ -9,12 +9,12 @@
 #include "pg/index/rows.h"
 #include "pg/scan/heap_fetch.h"
 
-/* After a page that was not in a buffer, so many rows go without prefetching. */
+/* After a heap page that was not in shared buffers, we skip prefetching for this many rows. */
 #define ROWS_AFTER_MISS 64
 
 /*
  * Neighbours lie all over the table, and the executor spends most of its time waiting for
- * memory.  So the start of the next row's page is sent for while it works on this one.
+ * memory.  So we prefetch the next row's page header and line pointer into the CPU cache.
  */
 void
 bvt_prefetch_heap(BvtHeap *heap, ItemPointer current)

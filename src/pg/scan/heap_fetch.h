@@ -40,8 +40,8 @@ bvt_unpack_checked_tid(const BvtIndex *index, uint64 packed, ItemPointer tid)
 }
 
 /*
- * The row is dead to all transactions.  When the search ends, it gets the killed bit, which is
- * our LP_DEAD, if it is still on that leaf.  No page may be locked.
+ * The row is dead to all transactions, as kill_prior_tuple says.  By the search's end, it gets the
+ * killed bit, which is our LP_DEAD, if it is still on that leaf.  No page may be locked.
  */
 extern void bvt_kill_row(BvtIndex *index, uint64 tid, BlockNumber leaf);
 

@@ -30,7 +30,7 @@ bvt_begin_search(Relation index)
 	return search;
 }
 
-/* Killing rows reads nothing for the snapshot, so that cannot be too old for it. */
+/* The snapshot is unset first, so that killing rows cannot fail with "snapshot too old". */
 void
 bvt_stop_search(BvtSearch *search)
 {

@@ -71,7 +71,7 @@ extern bool bvt_start_search(BvtSearch *search, const BvtRequest *request, BvtSt
 extern void bvt_stop_search(BvtSearch *search);
 extern void bvt_end_search(BvtSearch *search);
 
-/* Ends the last row's turn. */
+/* Frees what was allocated for the previous row. */
 static inline void
 bvt_begin_row(BvtSearch *search)
 {

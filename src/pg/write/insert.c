@@ -11,7 +11,7 @@
 #include "pg/scan/predicate_locks.h"
 #include "pg/write/write.h"
 
-/* Kept for one statement. */
+/* The context lasts for one statement, and is reset after each row. */
 static MemoryContext
 get_row_context(IndexInfo *info)
 {

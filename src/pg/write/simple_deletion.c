@@ -1,9 +1,9 @@
 /*
- * Which rows an insert may drop from a full leaf.
+ * Simple deletion, as in a B-tree: which rows an insert may drop from a full leaf to avoid a split.
  *
  * A standby's snapshots may see a row that is dead here, and a generic WAL record
- * cannot cancel them.  So we drop only rows that the table has pruned: replay of
- * that has dealt with those snapshots, and comes before replay of our change.
+ * cannot cancel them.  So we drop only rows whose heap line pointer is LP_DEAD: replay of
+ * that pruning has dealt with those snapshots, and comes before replay of our change.
  */
 #include "postgres.h"
 

@@ -1,4 +1,4 @@
-/* VACUUM. */
+/* VACUUM: ambulkdelete and amvacuumcleanup.  The core walks the leaves, and merges thin pages. */
 #include "postgres.h"
 
 #include "storage/indexfsm.h"
@@ -66,7 +66,7 @@ bvtbulkdelete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDele
 	return vacuum_pass(info, stats, &reaper);
 }
 
-/* A pass that removes rows tidies too, so another is needed only if there was none. */
+/* bvtbulkdelete() merges and frees pages too, so this reads the index only if that did not run. */
 IndexBulkDeleteResult *
 bvtvacuumcleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 {
