@@ -67,3 +67,13 @@ RETURNS int LANGUAGE sql
 RETURN agree(format('SELECT found FROM (%s) o (q), unnest(%L::float8[]) radius,
                      LATERAL (SELECT ctid FROM t WHERE k %s q <= radius OFFSET 0) r (found)',
                     origins, radii, distance), kinds => '{Bitmap Index Scan}');
+
+-- The rows that a statement's bitmap scans find by index conditions, or null if it has none.
+CREATE FUNCTION index_rows(statement text) RETURNS int LANGUAGE plpgsql AS $$
+DECLARE
+    plan jsonb;
+BEGIN
+    PERFORM only_scan('Bitmap Index Scan');
+    EXECUTE 'EXPLAIN (ANALYZE, FORMAT json) ' || statement INTO plan;
+    RETURN sum((n->>'Actual Rows')::numeric) FROM jsonb_path_query(plan, 'strict $.** ? (exists (@."Index Cond"))') n;
+END $$;

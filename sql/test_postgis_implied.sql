@@ -20,14 +20,6 @@ RETURN agree(format('SELECT n FROM origins, unnest(%L::float8[]) r, LATERAL (SEL
                     radii, distance), kinds => '{Bitmap Index Scan}') > 0
    AND agree(format('SELECT d FROM origins, LATERAL (SELECT %s FROM t ORDER BY 1 LIMIT 12) n (d)', distance),
              true, '{Index Scan}') > 0;
-CREATE FUNCTION fetched(query text) RETURNS int LANGUAGE plpgsql AS $$
-DECLARE
-    plan jsonb;
-BEGIN
-    PERFORM only_scan('Bitmap Index Scan');
-    EXECUTE 'EXPLAIN (ANALYZE, FORMAT json) ' || query INTO plan;
-    RETURN sum((n->>'Actual Rows')::numeric) FROM jsonb_path_query(plan, 'strict $.** ? (exists (@."Index Cond"))') n;
-END $$;
 
 -- Places about the poles, longitude 180 and the equator, where a spheroid's degree is shortest.  Some are
 -- out of range.  A long edge leaves its box.
@@ -59,12 +51,12 @@ SELECT clause, agree(format('SELECT n FROM (SELECT gp AS at, ST_Distance(gp, q) 
 FROM unnest(ARRAY['ST_DWithin(p::geography, q, r)', 'ST_DWithin(q, k::geography, r)', 'ST_Distance(gp, q) <= r']) clause;
 
 -- The index leaves out most rows, but for these clauses that imply nothing.
-SELECT clause, fetched('SELECT FROM t WHERE ' || replace(clause, '?', 'ST_Point(0, 0, 4326)')) < 40 AS prunes FROM unnest(ARRAY[
+SELECT clause, index_rows('SELECT FROM t WHERE ' || replace(clause, '?', 'ST_Point(0, 0, 4326)')) < 40 AS prunes FROM unnest(ARRAY[
     'ST_Distance(p, ?) < 3', '3e5 > ST_Distance(gp, ?::geography)', 'ST_DWithin(p::geography, ?::geography, 3e5, false)',
     'ST_DistanceSphere(p, ?) < 3e5',
     'ST_Distance(p, ?) > 3', 'ST_Distance(p, k) < 3', 'ST_DWithin(p::geography, ?::geography, ST_X(p))']) clause;
 CREATE FUNCTION st_distance(geometry, point) RETURNS float8 IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN 0; END';
-SELECT fetched('SELECT FROM t WHERE st_distance(p, point(0, 0)) < 1') IS NULL AS namesake_is_passed_over;
+SELECT index_rows('SELECT FROM t WHERE st_distance(p, point(0, 0)) < 1') IS NULL AS namesake_is_passed_over;
 
 -- A sort measures only the rows that the query keeps, so a row of another SRID raises no error.  The same over partitions.
 CREATE TABLE mixed (id int, k geometry) PARTITION BY HASH (id);
@@ -86,5 +78,5 @@ FROM grid o;
 COMMIT;
 
 DROP TABLE t, places, origins, mixed, grid;
-DROP FUNCTION serves, fetched, st_distance(geometry, point);
+DROP FUNCTION serves, st_distance(geometry, point);
 DROP EXTENSION postgis CASCADE;

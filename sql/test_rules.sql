@@ -9,20 +9,11 @@ CREATE FUNCTION implies(clause text, arguments text DEFAULT 'SELECT') RETURNS bo
 RETURN agree(format('SELECT n FROM (%s) o, LATERAL (SELECT count(*) FROM t WHERE %s) c (n)', arguments, clause),
              kinds => '{Bitmap Index Scan}') > 0;
 
--- The rows that a statement's indexes give, or null if it uses none.
-CREATE FUNCTION fetched(statement text) RETURNS int LANGUAGE plpgsql AS $$
-DECLARE
-    plan jsonb;
-BEGIN
-    PERFORM only_scan('Bitmap Index Scan');
-    EXECUTE 'EXPLAIN (ANALYZE, FORMAT json) ' || statement INTO plan;
-    RETURN sum((n->>'Actual Rows')::numeric) FROM jsonb_path_query(plan, 'strict $.** ? (exists (@."Index Cond"))') n;
-END $$;
 CREATE FUNCTION tightness(clause text, OUT matches int, OUT fetched int) LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM only_scan('Seq Scan');
     EXECUTE 'SELECT count(*) FROM t WHERE ' || clause INTO matches;
-    fetched := fetched('SELECT FROM t WHERE ' || clause);
+    fetched := index_rows('SELECT FROM t WHERE ' || clause);
 END $$;
 
 -- Patterns
@@ -101,7 +92,7 @@ SELECT clause, (tightness(clause)).* FROM unnest(ARRAY[
 -- A cached plan follows the time zone.
 SET plan_cache_mode = force_generic_plan;
 PREPARE on_day AS SELECT min(at), count(*) FROM t WHERE at::date = '2030-03-10';
-SELECT fetched('EXECUTE on_day');
+SELECT index_rows('EXECUTE on_day');
 SET timezone = 'Asia/Tokyo';
 EXECUTE on_day;
 SET timezone = 'UTC';
@@ -110,11 +101,11 @@ SET timezone = 'UTC';
 SELECT bvtree_truncation_bound(date '2030-01-01', 'fortnight', true, false), bvtree_instant_bound(date '2030-01-10', 'Nowhere', false);
 SELECT bvtree_local_bound(1, NULL, true);
 CREATE FUNCTION date_trunc(unit varchar, at timestamptz) RETURNS timestamptz STABLE LANGUAGE plpgsql AS 'BEGIN RETURN now(); END';
-SELECT fetched($$SELECT FROM t WHERE rules.date_trunc('day', at) = '2030-03-10'$$) IS NULL AS is_passed_over;
+SELECT index_rows($$SELECT FROM t WHERE rules.date_trunc('day', at) = '2030-03-10'$$) IS NULL AS is_passed_over;
 BEGIN;
 CREATE OR REPLACE FUNCTION public.bvtree_local_bound(bound anyelement, zone text, is_upper bool) RETURNS timestamp
 LANGUAGE sql AS 'SELECT localtimestamp';
-SELECT fetched($$SELECT FROM t WHERE date_trunc('day', at) = '2030-03-10'$$) IS NULL AS is_passed_over;
+SELECT index_rows($$SELECT FROM t WHERE date_trunc('day', at) = '2030-03-10'$$) IS NULL AS is_passed_over;
 ROLLBACK;
 DROP TABLE t;
 
@@ -148,7 +139,7 @@ DECLARE
 BEGIN
     EXECUTE format('PREPARE search (%s) AS SELECT count(*) FROM t WHERE %s', type, clause);
     FOREACH argument IN ARRAY arguments LOOP
-        given := fetched(format('EXECUTE search (%L)', argument));
+        given := index_rows(format('EXECUTE search (%L)', argument));
         EXECUTE format('EXECUTE search (%L)', argument) INTO matches;
         ASSERT matches = (tightness(replace(clause, '$1', format('%L::%s', argument, type)))).matches, clause;
         results := results || format('%s of %s', matches, coalesce(given::text, 'all'));
@@ -168,9 +159,13 @@ SELECT clause, when_given(clause, type, arguments::text[]) FROM (VALUES
     ('$1 IS NULL OR a IS NULL OR b = $1', 'int', '{0,NULL}'),
     ('$1 IS NULL OR a = $1 OR b = $1', 'int', '{0,NULL}')) v (clause, type, arguments);
 
+-- A deep nest of them is planned at once.
+SELECT index_rows('SELECT FROM t WHERE a = 6 AND ' || string_agg(format('((SELECT %1$s) = 0 OR a + b > -%1$s AND ', n), '') || 'b > 0' || repeat(')', 40))
+FROM generate_series(1, 40) n;
+
 -- An argument is not evaluated while its filter is waived.
 PREPARE by_text (text) AS SELECT count(*) FROM t WHERE $1 = '' OR a = $1::int;
-SELECT fetched($$EXECUTE by_text ('')$$), fetched($$EXECUTE by_text ('6')$$);
+SELECT index_rows($$EXECUTE by_text ('')$$), index_rows($$EXECUTE by_text ('6')$$);
 
 -- Unforced, a generic plan takes a wide index for many optional filters.  But it never looks as cheap as a custom plan.
 CREATE TABLE items AS SELECT n % 500 AS shop, md5((n % 700)::text)::uuid AS brand, md5(n::text) AS code, dice(n, 1)::numeric AS price, n
@@ -184,12 +179,12 @@ RESET plan_cache_mode;
 SELECT bool_or(plan_of(format('EXECUTE form (%s, NULL, NULL, NULL)', n))::text ~ '<@\?') AS turns_generic FROM generate_series(1, 9) n;
 
 -- The operator behind these rejects nothing by itself, and the index checks what it is given.
-SELECT condition, fetched('SELECT FROM t WHERE a <@? ' || condition) FROM unnest(ARRAY[
+SELECT condition, index_rows('SELECT FROM t WHERE a <@? ' || condition) FROM unnest(ARRAY[
     $$ROW('=(int,int)'::regoperator, 6, false, false)$$, $$ROW('=(int,int)'::regoperator, NULL::int, false, true)$$,
     $$ROW('=(int,int)'::regoperator, 6, true, false)$$, $$ROW('=(int,int)'::regoperator, 'six'::text, false, false)$$,
     $$ROW('<@(anyelement,anyrange)'::regoperator, numrange(1, 2), false, false)$$, $$ROW(0::regoperator, 6, NULL::bool, NULL::bool)$$]) condition;
 \set VERBOSITY terse
-SELECT fetched('SELECT FROM t WHERE a <@? ROW(1, 2)');
+SELECT index_rows('SELECT FROM t WHERE a <@? ROW(1, 2)');
 
 SET client_min_messages = warning;
 DEALLOCATE ALL;

@@ -36,6 +36,9 @@ my %SEARCHES = (
 			'WHERE room BETWEEN r.room AND r.room + 2',
 			'WHERE during @> lower(r.during)',
 			'WHERE during -|- r.during',
+			'WHERE room >= r.room ORDER BY room LIMIT 2',
+			'WHERE during && r.during ORDER BY room DESC LIMIT size',
+			'WHERE coalesce(room, r.room) = r.room AND during && r.during',
 			'WHERE during = \'empty\''
 		]
 	},

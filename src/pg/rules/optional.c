@@ -54,7 +54,7 @@ read_default(PlannerInfo *root, RelOptInfo *relation, OpExpr *clause, int side,
 
 	if (!IsA(choice, CoalesceExpr) || list_length(choice->args) != 2 ||
 	    !is_waiver(root, relation, linitial(choice->args)) ||
-	    !contain_var_clause(lsecond(choice->args)))
+	    bvt_is_argument(root, relation, lsecond(choice->args)))
 		return false;
 	filter = copyObject(clause);
 	lfirst(list_nth_cell(filter->args, side)) = linitial(choice->args);

@@ -52,6 +52,7 @@ static List *
 implied_by_operator(PlannerInfo *root, RelOptInfo *relation, OpExpr *clause)
 {
 	List *conditions = NIL;
+	BvtOptionalFilter optional;
 	OpExpr *comparison;
 	Node *operand;
 
@@ -63,6 +64,9 @@ implied_by_operator(PlannerInfo *root, RelOptInfo *relation, OpExpr *clause)
 		                             clause->inputcollid);
 	if (!is_computed(linitial(clause->args)) && !is_computed(lsecond(clause->args)))
 		return NIL;
+	if (bvt_read_optional_filter(root, relation, (Expr *) clause, &optional))
+		return bvt_implied_by_optional(root, relation, &optional,
+		                               bvt_implied_by(root, relation, optional.filter));
 	comparison = bvt_with_argument_last(root, relation, (Node *) clause);
 	if (comparison == NULL)
 		return NIL;
@@ -143,12 +147,14 @@ implied_by_list(PlannerInfo *root, RelOptInfo *relation, ScalarArrayOpExpr *clau
 }
 
 /*
- * An AND or an OR.  Its parts that imply nothing stand for themselves.  The result is
- * flat, as the planner expects.
+ * An AND or an OR.  Its parts that imply nothing stand for themselves.  The result is flat, as the
+ * planner expects.  Each part is looked at once, or deep nests would take exponential time.
  */
 static List *
 implied_by_boolean(PlannerInfo *root, RelOptInfo *relation, BoolExpr *clause)
 {
+	BvtOptionalFilter optional;
+	bool is_optional = bvt_read_optional_filter(root, relation, (Expr *) clause, &optional);
 	List *parts = NIL;
 	bool is_new = false;
 	ListCell *cell;
@@ -158,6 +164,13 @@ implied_by_boolean(PlannerInfo *root, RelOptInfo *relation, BoolExpr *clause)
 		List *implied = bvt_implied_by(root, relation, lfirst(cell));
 		Expr *part = implied != NIL ? make_ands_explicit(implied) : lfirst(cell);
 
+		if (is_optional && lfirst(cell) == optional.filter)
+		{
+			List *relaxed = bvt_implied_by_optional(root, relation, &optional, implied);
+
+			if (relaxed != NIL)
+				return relaxed;
+		}
 		is_new |= implied != NIL;
 		if (IsA(part, BoolExpr) && ((BoolExpr *) part)->boolop == clause->boolop)
 			parts = list_concat(parts, ((BoolExpr *) part)->args);
@@ -185,17 +198,7 @@ implied_by_flag(RelOptInfo *relation, Expr *clause)
 static List *
 apply_rules(PlannerInfo *root, RelOptInfo *relation, Expr *clause)
 {
-	BvtOptionalFilter optional;
-
 	check_stack_depth();
-	if (bvt_read_optional_filter(root, relation, clause, &optional))
-	{
-		List *implied = bvt_implied_by(root, relation, optional.filter);
-
-		implied = bvt_implied_by_optional(root, relation, &optional, implied);
-		if (implied != NIL)
-			return implied;
-	}
 	if (is_opclause(clause))
 		return implied_by_operator(root, relation, (OpExpr *) clause);
 	if (is_funcclause(clause))
