@@ -1,4 +1,6 @@
-/* The planner loads this library when it opens an index, before it plans what is above the scans.
+/*
+ * The planner loads this library when it opens an index, before it plans what is above the
+ * scans.
  */
 #include "postgres.h"
 

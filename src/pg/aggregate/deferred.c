@@ -96,7 +96,9 @@ bvt_defer_rows(BvtDeferred *deferred, BvtTree *tree, BvtSelection rows)
 	return deferred->count >= deferred->limit;
 }
 
-/* Leaves the rows' numbers in order[0], by their blocks.  qsort() would cost more than the visits.
+/*
+ * Leaves the rows' numbers in order[0], by their blocks.  qsort() would cost more than the
+ * visits.
  */
 static void
 sort_by_block(BvtDeferred *deferred)

@@ -16,7 +16,9 @@ extern BvtReader *bvt_make_reader(IndexOnlyScanState *scan, BvtSearch *search, B
  */
 extern bool bvt_fill_groups(BvtReader *reader);
 
-/* Releases its pins, and kills the dead rows that it has met.  It would then read from the start.
+/*
+ * Releases its pins, and kills the dead rows that it has met.  It would then read from the
+ * start.
  */
 extern void bvt_stop_reader(BvtReader *reader);
 

@@ -1,4 +1,6 @@
-/* What our plan nodes share: each reads one table, so a partitioned table needs one for each part.
+/*
+ * What our plan nodes share: each reads one table, so a partitioned table needs one for each
+ * part.
  */
 #ifndef BVTREE_PG_PLAN_TABLES_H
 #define BVTREE_PG_PLAN_TABLES_H

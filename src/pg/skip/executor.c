@@ -48,8 +48,10 @@ typedef struct SkipState
 	uint64 values;
 } SkipState;
 
-/* The child is built from a copy of its plan that has the extra condition, which is never
- * rechecked. */
+/*
+ * The child is built from a copy of its plan that has the extra condition, which is never
+ * rechecked.
+ */
 static PlanState *
 init_child(SkipState *state, Plan *plan, Expr *condition, int flags)
 {

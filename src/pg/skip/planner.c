@@ -56,7 +56,9 @@ count_values(PlannerInfo *root, RelOptInfo *table, PathTarget *target)
 	                                          table->rows, NULL, NULL);
 }
 
-/* The condition as the executor wants it, with no argument yet.  Null if the index has none such.
+/*
+ * The condition as the executor wants it, with no argument yet.  Null if the index has none
+ * such.
  */
 static Expr *
 make_condition(IndexPath *scan)
@@ -190,8 +192,10 @@ make_skip_path(PlannerInfo *root, RelOptInfo *table, PathTarget *target)
 	return best;
 }
 
-/* The node leaves out rows that the server would compute the target for, so that must have no
- * effects. */
+/*
+ * The node leaves out rows that the server would compute the target for, so that must have no
+ * effects.
+ */
 static bool
 query_can_skip(PlannerInfo *root, RelOptInfo *input)
 {
