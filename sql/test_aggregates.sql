@@ -75,6 +75,18 @@ CREATE INDEX ON alike USING bvtree (k, zero, day, signed);
 VACUUM ANALYZE alike;
 SELECT agree_in_node('SELECT count(*), sum(k), avg(k) FROM alike GROUP BY k, zero, day');
 
+-- Odd indexes: a column twice, a cast that changes no bit, and another type's operator class.
+CREATE TEMP TABLE odd AS
+SELECT n - 500 AS signed, chr(97 + n % 26) || repeat('x', 20) AS name, jsonb_build_object('k', repeat('y', 18 + n % 3)) AS doc
+FROM generate_series(1, 1000) n;
+CREATE INDEX ON odd USING bvtree (name COLLATE "C", name);
+CREATE INDEX ON odd USING bvtree (((doc->>'k')::varchar));
+CREATE INDEX ON odd USING bvtree (signed oid_ops);
+VACUUM ANALYZE odd;
+SELECT agree_in_node($$SELECT count(*) FROM odd WHERE name = 'm' || repeat('x', 20)$$) AS twice;
+SELECT agree_in_node($$SELECT count(*) FROM odd WHERE (doc->>'k')::varchar = repeat('y', 19)$$) AS relabeled;
+SELECT agree_in_node('SELECT count(*), sum(signed), min(signed), max(signed) FROM odd') AS as_oid;
+
 -- The shapes of a query.
 CREATE TEMP TABLE homes AS
 SELECT n AS id, spot(n) AS place, (dice(n, 3) * 100)::int AS price, (1 + n % 5)::int2 AS rooms,

@@ -65,12 +65,20 @@ bvt_aggregates_words(BvtAggregateKind kind, const BvtIndex *index, int column)
 {
 	Form_pg_attribute attribute = TupleDescAttr(index->desc, column);
 	bool is_key = column < index->nkeys;
+	Oid type;
 
 	if (!is_key && !attribute->attbyval)
 		return false;
+	if (kind == BVT_COUNT || kind == BVT_NO_AGGREGATE)
+		return true;
+
+	/* An operator class may be another type's, as oid's is for an int4. */
+	type = getBaseType(attribute->atttypid);
+	if (is_key && index->columns[column].input != type)
+		return false;
 	if (kind != BVT_MINIMUM && kind != BVT_MAXIMUM)
 		return true;
-	switch (getBaseType(attribute->atttypid))
+	switch (type)
 	{
 		/* Their Datums are signed integers, in the type's order. */
 		case BOOLOID:

@@ -1,7 +1,6 @@
 /* Finding an index that can feed the node, and making the node's path and plan. */
 #include "postgres.h"
 
-#include "access/genam.h"
 #include "access/sysattr.h"
 #include "catalog/pg_operator.h"
 #include "nodes/makefuncs.h"
@@ -17,7 +16,7 @@
 #include "pg/aggregate/executor.h"
 #include "pg/aggregate/path.h"
 #include "pg/cost/cost.h"
-#include "pg/index/handle_cache.h"
+#include "pg/cost/tree_count.h"
 #include "pg/plan/paths.h"
 #include "pg/plan/tables.h"
 
@@ -271,7 +270,12 @@ make_plan(PlannerInfo *root, RelOptInfo *table, CustomPath *path, List *target, 
 	/* The node can recheck any column, as it reads from the table those that the index lacks. */
 	scan->indextlist = copyObjectImpl(scan->indextlist);
 	foreach (cell, scan->indextlist)
-		lfirst_node(TargetEntry, cell)->resjunk = false;
+	{
+		TargetEntry *entry = lfirst(cell);
+
+		entry->resjunk = false;
+		entry->expr = without_relabeling(entry->expr); /* as the conditions have it */
+	}
 
 	plan->methods = &bvt_aggregate_methods;
 	plan->scan.plan.targetlist = target;
@@ -290,9 +294,8 @@ path_with(PlannerInfo *root, IndexOptInfo *info, PathTarget *target)
 	List *conditions = conditions_on_rows(info);
 	List *columns = NIL;
 	CustomPath *path = NULL;
-	const BvtIndex *index;
+	BvtPlannerIndex open;
 	IndexPath *scan;
-	Relation relation;
 
 	if (!find_columns(info, target, &columns) || !mention_only_keys(info, conditions))
 		return NULL;
@@ -300,11 +303,8 @@ path_with(PlannerInfo *root, IndexOptInfo *info, PathTarget *target)
 	if (scan == NULL)
 		return NULL;
 
-	relation = index_open(info->indexoid, NoLock);
-	index = bvt_peek_at_index(relation);
-	if (index == NULL)
-		index = bvt_new_index(relation);
-	if (settles_conditions(index, scan) && keeps_values(index, target, columns))
+	open = bvt_planner_open(root, info, false);
+	if (settles_conditions(open.index, scan) && keeps_values(open.index, target, columns))
 	{
 		path = makeNode(CustomPath);
 		path->path.pathtype = T_CustomScan;
@@ -315,9 +315,9 @@ path_with(PlannerInfo *root, IndexOptInfo *info, PathTarget *target)
 		path->methods = &path_methods;
 		path->custom_paths = list_make1(as_index_only(scan, columns));
 		path->custom_private = columns;
-		bvt_cost_aggregate(root, index, path);
+		bvt_cost_aggregate(root, open.index, path);
 	}
-	index_close(relation, NoLock);
+	bvt_planner_close(&open);
 	return (Path *) path;
 }
 

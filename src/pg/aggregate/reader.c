@@ -15,6 +15,7 @@
 #include "pg/aggregate/deferred.h"
 #include "pg/aggregate/reader.h"
 #include "pg/index/rows.h"
+#include "pg/plan/used_columns.h"
 #include "pg/scan/predicate_locks.h"
 
 /* So many rows that the heap has vouched for are added between two looks at the groups' size. */
@@ -26,7 +27,7 @@ struct BvtReader
 	BvtSearch *search;
 	BvtGroups *groups;
 	BvtColumnSet wanted;   /* the columns whose values the groups need */
-	BvtColumnSet searched; /* those with conditions */
+	BvtColumnSet searched; /* those with conditions, and those that a recheck reads */
 
 	/* What depends on the row layout, or on the filter. */
 	BvtProjection projection;
@@ -59,6 +60,9 @@ bvt_make_reader(IndexOnlyScanState *scan, BvtSearch *search, BvtGroups *groups)
 			reader->wanted |= BVT_COLUMN(groups->aggregates[i].column);
 	for (int i = 0; i < scan->ioss_NumScanKeys; i++)
 		reader->searched |= BVT_COLUMN(scan->ioss_ScanKeys[i].sk_attno - 1);
+
+	/* If the index has a column twice, a recheck reads the first, whichever is searched. */
+	reader->searched |= bvt_index_columns_in(((IndexOnlyScan *) scan->ss.ps.plan)->recheckqual);
 	return reader;
 }
 

@@ -39,14 +39,13 @@ bvt_hide_unused_columns(RelOptInfo *relation)
 	}
 }
 
-static BvtColumnSet
-used_columns(Plan *plan)
+BvtColumnSet
+bvt_index_columns_in(List *expressions)
 {
 	Bitmapset *used = NULL;
 	BvtColumnSet columns = 0;
 
-	pull_varattnos((Node *) plan->targetlist, INDEX_VAR, &used);
-	pull_varattnos((Node *) plan->qual, INDEX_VAR, &used);
+	pull_varattnos((Node *) expressions, INDEX_VAR, &used);
 	for (int member = -1; (member = bms_next_member(used, member)) >= 0;)
 		columns |= BVT_COLUMN(member + FirstLowInvalidHeapAttributeNumber - 1);
 	return columns;
@@ -60,7 +59,8 @@ run_first_call(PlanState *node)
 	IndexScanDesc scan = ((IndexOnlyScanState *) node)->ioss_ScanDesc;
 
 	if (scan != NULL)
-		bvt_return_only(scan, used_columns(node->plan));
+		bvt_return_only(scan, bvt_index_columns_in(node->plan->targetlist) |
+		                          bvt_index_columns_in(node->plan->qual));
 	ExecSetExecProcNode(node, run_index_only_scan);
 	return slot;
 }

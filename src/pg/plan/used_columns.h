@@ -7,8 +7,13 @@
 
 #include "nodes/pathnodes.h"
 
+#include "pg/index/index.h"
+
 /* To be called as the relation's paths are made. */
 extern void bvt_hide_unused_columns(RelOptInfo *relation);
+
+/* The columns that these expressions of an IndexOnlyScan plan read. */
+extern BvtColumnSet bvt_index_columns_in(List *expressions);
 
 extern void bvt_install_executor_hook(void);
 
