@@ -4,6 +4,7 @@ The peers' column is headed GiST, which serves their condition on the place. The
 the planner's choice and of a bitmap scan. Each figure is for a whole statement, with its planning.
 """
 
+from contextlib import contextmanager
 from typing import Iterator
 
 from answers import must_agree
@@ -73,21 +74,28 @@ def race(db: Session, name: str, statements: list[str], rounds: int) -> dict[str
     return {method: total / len(statements) * 1e3 for method, total in seconds.items()}
 
 
-def counts(arena: Arena) -> Iterator[Row]:
-    if OURS not in arena.methods:
-        return
+@contextmanager
+def homes(arena: Arena) -> Iterator[Session]:
+    """A session with the planner left free, while the tables exist."""
     db = Session(arena.db.host, steered=False)
     db.run("SET random_page_cost = 1.1; SET work_mem = '32MB'")
     create(db, arena)
-    probes = literals(db)
-    statements = {name: [query.format(**probe) for probe in probes]
-                  for name, query in QUERIES.items()}
-    for name in QUERIES:
-        yield Row(name, "ms", race(db, name, statements[name], arena.settings.rounds))
-    for method in INDEXES:
-        db.run(f"UPDATE counts_{method}.t SET note = 'y' WHERE hashint8(id) % 1000 = 0")
-    name = "much of the table"
-    yield Row(f"{name}, a row in 1,000 changed", "ms",
-              race(db, name, statements[name], arena.settings.rounds), Kind.DETAIL)
+    yield db
     db.run("DROP TABLE places; DROP SCHEMA " + ", ".join(f"counts_{m}" for m in INDEXES)
            + " CASCADE")
+
+
+def counts(arena: Arena) -> Iterator[Row]:
+    if OURS not in arena.methods:
+        return
+    with homes(arena) as db:
+        probes = literals(db)
+        statements = {name: [query.format(**probe) for probe in probes]
+                      for name, query in QUERIES.items()}
+        for name in QUERIES:
+            yield Row(name, "ms", race(db, name, statements[name], arena.settings.rounds))
+        for method in INDEXES:
+            db.run(f"UPDATE counts_{method}.t SET note = 'y' WHERE hashint8(id) % 1000 = 0")
+        name = "much of the table"
+        yield Row(f"{name}, a row in 1,000 changed", "ms",
+                  race(db, name, statements[name], arena.settings.rounds), Kind.DETAIL)

@@ -1,11 +1,10 @@
-"""Filter, sort and take a page, on the tables of counts.py: one bvtree index against four others."""
+"""Filter, sort and take a page, on the tables of counts.py."""
 
 from typing import Iterator
 
 from arena import Arena
-from counts import INDEXES, REGION, create, literals, race
+from counts import REGION, homes, literals, race
 from results import OURS, Row
-from session import Session
 
 TOWN = "p <@ box({p} - point(1, 1), {p} + point(1, 1))"
 QUERIES = {
@@ -27,12 +26,8 @@ QUERIES = {
 def sorts(arena: Arena) -> Iterator[Row]:
     if OURS not in arena.methods:
         return
-    db = Session(arena.db.host, steered=False)
-    db.run("SET random_page_cost = 1.1; SET work_mem = '32MB'")
-    create(db, arena)
-    probes = literals(db)
-    for name, query in QUERIES.items():
-        statements = [query.format(**probe) for probe in probes]
-        yield Row(name, "ms", race(db, name, statements, arena.settings.rounds))
-    db.run("DROP TABLE places; DROP SCHEMA " + ", ".join(f"counts_{m}" for m in INDEXES)
-           + " CASCADE")
+    with homes(arena) as db:
+        probes = literals(db)
+        for name, query in QUERIES.items():
+            statements = [query.format(**probe) for probe in probes]
+            yield Row(name, "ms", race(db, name, statements, arena.settings.rounds))

@@ -23,8 +23,9 @@
 /* To take a batch of rows from a leaf. */
 #define BATCH_COST 200
 
-/* For each row and key: its rank, and its turn in the queue. */
+/* For each row: its rank on each key, and each level of the queue of open leaves. */
 #define RANK_COST 10
+#define QUEUE_LEVEL_COST 8
 
 /* For each row of a rough tie: to pass through the server's sort. */
 #define ROUGH_ROW_COST 60
@@ -202,6 +203,7 @@ bvt_cost_sorted_scan(PlannerInfo *root, IndexPath *path, const BvtSortColumn *ke
 	BvtTieShares ties = {0};
 	Leaves leaves;
 	double batch;
+	double row_operators;
 	Cost leaf_cost;
 	Cost start;
 	Cost run;
@@ -219,10 +221,12 @@ bvt_cost_sorted_scan(PlannerInfo *root, IndexPath *path, const BvtSortColumn *ke
 	get_tablespace_page_costs(model.info->reltablespace, &leaf_cost, NULL);
 	leaf_cost += BATCH_COST * cpu_operator_cost;
 	batch = Max(LEAST_BATCH, Min(USUAL_BATCH, work_mem * 1024.0 / WAITING_ROW_SIZE / leaves.first));
+	row_operators =
+		RANK_COST * nkeys + QUEUE_LEVEL_COST * log2(Max(1.0, leaves.first)) + BATCH_COST / batch;
 	start = (Max(1.0, leaves.first) - 1) * leaf_cost;
 	run = path->path.total_cost - path->path.startup_cost +
 	      (leaves.all - plain_leaves) * leaf_cost - start;
-	run = Max(run, 0) + rows * (RANK_COST * nkeys + BATCH_COST / batch) * cpu_operator_cost;
+	run = Max(run, 0) + rows * row_operators * cpu_operator_cost;
 
 	/* The server's incremental sort knows the mean size of a tie, but not that the first is large.
 	 */
