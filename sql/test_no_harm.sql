@@ -130,5 +130,8 @@ ANALYZE days;
 SELECT buffers(query, 'Planning') < 30 AS reads_few, is_near(query)
 FROM (VALUES ($$SELECT FROM days WHERE p <@ box '(100,100),(300,300)'$$)) q (query);
 
+-- A partition's joins are its parent's.
+SELECT count(*) FROM (SELECT FROM days JOIN trips ON day = id WHERE fare < 500 ORDER BY days.p <-> point '(1,1)', day LIMIT 5) near;
+
 SET client_min_messages = warning;
 DROP SCHEMA no_harm CASCADE;

@@ -190,6 +190,9 @@ share_after_joins(PlannerInfo *root, RelOptInfo *relation)
 {
 	double share = 1;
 
+	/* It is a partition's topmost parent that takes part in joins. */
+	if (IS_OTHER_REL(relation))
+		relation = find_base_rel(root, bms_singleton_member(relation->top_parent_relids));
 	for (int i = 1; i < root->simple_rel_array_size; i++)
 	{
 		RelOptInfo *other = root->simple_rel_array[i];
