@@ -14,7 +14,6 @@
 
 #include "access/htup_details.h"
 #include "optimizer/cost.h"
-#include "optimizer/joininfo.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 
@@ -199,7 +198,7 @@ share_after_joins(PlannerInfo *root, RelOptInfo *relation)
 
 		if (other != NULL && other != relation && other->reloptkind == RELOPT_BASEREL &&
 		    other->baserestrictinfo != NIL && other->tuples > 0 &&
-		    have_relevant_joinclause(root, relation, other))
+		    bvt_is_joined_to(root, relation, other))
 			share *= Min(1.0, other->rows / other->tuples);
 	}
 	return share;

@@ -6,6 +6,7 @@
 #include "postgres.h"
 
 #include "nodes/nodeFuncs.h"
+#include "optimizer/joininfo.h"
 #include "optimizer/paths.h"
 #include "optimizer/restrictinfo.h"
 #include "utils/fmgroids.h"
@@ -183,6 +184,14 @@ bvt_make_index_paths(PlannerInfo *root, RelOptInfo *relation, List *indexes, Lis
 			list_nth(own_for_indexes, foreach_current_index(cell));
 	foreach (cell, relation->ppilist)
 		forget_clauses(lfirst(cell), joins);
+}
+
+bool
+bvt_is_joined_to(PlannerInfo *root, RelOptInfo *relation, RelOptInfo *other)
+{
+	if (IS_OTHER_REL(relation))
+		relation = root->simple_rel_array[bms_singleton_member(relation->top_parent_relids)];
+	return relation != other && have_relevant_joinclause(root, relation, other);
 }
 
 List *

@@ -34,4 +34,8 @@ extern void bvt_make_index_paths(PlannerInfo *root, RelOptInfo *relation, List *
 /* Adds the paths that search by implied conditions, and those that order by a first distance. */
 extern void bvt_add_paths(PlannerInfo *root, RelOptInfo *relation, List *implications);
 
+/* Has the relation, or the table that it is a part of, a join clause with the other base relation?
+ */
+extern bool bvt_is_joined_to(PlannerInfo *root, RelOptInfo *relation, RelOptInfo *other);
+
 #endif /* BVTREE_PG_PLAN_PATHS_H */

@@ -7,13 +7,13 @@
 #include "postgres.h"
 
 #include "optimizer/cost.h"
-#include "optimizer/joininfo.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "parser/parsetree.h"
 
 #include "pg/plan/counts.h"
 #include "pg/plan/dead_tuples.h"
+#include "pg/plan/paths.h"
 #include "pg/plan/row_count.h"
 
 /* An estimate that is off by less than this is not worth a change of plan. */
@@ -76,7 +76,7 @@ limit_for_joins(PlannerInfo *root, RelOptInfo *relation, double rows)
 
 		if (other == NULL || other == relation || other->reloptkind != RELOPT_BASEREL ||
 		    other->indexlist == NIL || rows * ROWS_PER_LOOKUP > other->tuples ||
-		    !have_relevant_joinclause(root, relation, other))
+		    !bvt_is_joined_to(root, relation, other))
 			continue;
 		whole = other->pages * seq_page_cost + other->tuples * cpu_tuple_cost;
 		limit = Min(limit, whole / (PAGES_PER_LOOKUP * random_page_cost + seq_page_cost));
