@@ -58,13 +58,14 @@ SELECT clause, index_rows('SELECT FROM t WHERE ' || replace(clause, '?', 'ST_Poi
 CREATE FUNCTION st_distance(geometry, point) RETURNS float8 IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN 0; END';
 SELECT index_rows('SELECT FROM t WHERE st_distance(p, point(0, 0)) < 1') IS NULL AS namesake_is_passed_over;
 
--- A sort measures only the rows that the query keeps, so a row of another SRID raises no error.  The same over partitions.
+-- A sort measures only the rows that the query keeps, so one of another SRID, or that is no geography, raises no error.
 CREATE TABLE mixed (id int, k geometry) PARTITION BY HASH (id);
 CREATE TABLE mixed_0 PARTITION OF mixed FOR VALUES WITH (MODULUS 2, REMAINDER 0);
 CREATE TABLE mixed_1 PARTITION OF mixed FOR VALUES WITH (MODULUS 2, REMAINDER 1);
 INSERT INTO mixed SELECT n, ST_Multi(ST_Point(n / 10.0, 1, CASE WHEN n % 3 = 0 THEN 3857 ELSE 4326 END)) FROM generate_series(1, 60) n;
+INSERT INTO mixed VALUES (0, ST_MakeEnvelope(-180, -90, 180, 90, 4326)), (-1, 'SRID=4326;CIRCULARSTRING(0 0,1 1,2 0)');
 CREATE INDEX ON mixed USING bvtree (k);
-SELECT agree(format('SELECT id FROM mixed WHERE ST_SRID(k) = 4326 ORDER BY %s LIMIT 5', distance), true, '{Index Scan}')
+SELECT agree(format('SELECT id FROM mixed WHERE ST_SRID(k) = 4326 AND id > 0 ORDER BY %s LIMIT 5', distance), true, '{Index Scan}')
 FROM unnest(ARRAY[$$ST_Distance(k, 'SRID=4326;LINESTRING(0 0,0 2)')$$, $$ST_DistanceSphere(k, 'POINT(0 0)')$$]) distance;
 
 -- Rows that ST_Distance rounds to a tie come in the order of <->.
@@ -75,7 +76,15 @@ SELECT FROM only_scan('Index Scan');
 SELECT bool_and(ARRAY(SELECT g <-> o.g FROM grid ORDER BY ST_Distance(g, o.g, false) LIMIT 9) =
                 ARRAY(SELECT g <-> o.g FROM grid ORDER BY g <-> o.g LIMIT 9))
 FROM grid o;
-COMMIT;
+
+-- But a second distance, not <->, breaks the ties of the first.  And no row that a policy hides is cast.
+SELECT plan_of($$SELECT FROM grid ORDER BY ST_Distance(g, 'POINT(1 1)', false), g <-> 'POINT(0 0)'$$)::text ~ 'Order By' AS by_index;
+CREATE ROLE regress_bvtree_reader IN ROLE pg_read_all_data;
+ALTER TABLE t ENABLE ROW LEVEL SECURITY;
+CREATE POLICY north ON t USING (ST_Y(p) > 0);
+SET LOCAL ROLE regress_bvtree_reader;
+SELECT plan_of($$SELECT FROM t ORDER BY ST_DistanceSphere(p, 'POINT(0 0)')$$)::text ~ 'Order By' AS by_index;
+ROLLBACK;
 
 DROP TABLE t, places, origins, mixed, grid;
 DROP FUNCTION serves, st_distance(geometry, point);

@@ -166,6 +166,8 @@ FROM generate_series(1, 40) n;
 -- An argument is not evaluated while its filter is waived.
 PREPARE by_text (text) AS SELECT count(*) FROM t WHERE $1 = '' OR a = $1::int;
 SELECT index_rows($$EXECUTE by_text ('')$$), index_rows($$EXECUTE by_text ('6')$$);
+PREPARE guarded (text) AS SELECT count(*) FROM t WHERE $1 = 'all' OR $1 ~ '^[0-9]+$' AND a = $1::int;
+SELECT index_rows($$EXECUTE guarded ('six')$$), index_rows($$EXECUTE guarded ('6')$$);
 
 -- Unforced, a generic plan takes a wide index for many optional filters.  But it never looks as cheap as a custom plan.
 CREATE TABLE items AS SELECT n % 500 AS shop, md5((n % 700)::text)::uuid AS brand, md5(n::text) AS code, dice(n, 1)::numeric AS price, n

@@ -1,9 +1,12 @@
 #include "postgres.h"
 
+#include "nodes/nodeFuncs.h"
 #include "optimizer/paths.h"
+#include "utils/lsyscache.h"
 
 #include "pg/plan/distance_functions.h"
 #include "pg/plan/paths.h"
+#include "pg/rules/distance.h"
 #include "pg/rules/postgis_distance.h"
 
 typedef struct Swap
@@ -31,6 +34,32 @@ member_of(EquivalenceClass *class, RelOptInfo *relation)
 	return NULL;
 }
 
+static bool
+is_distance(PlannerInfo *root, RelOptInfo *relation, PathKey *key)
+{
+	EquivalenceMember *member = member_of(key->pk_eclass, relation);
+
+	return member != NULL &&
+	       (bvt_as_distance(root, relation, (Node *) member->em_expr) != NULL ||
+	        bvt_as_distance_operator(root, relation, (Node *) member->em_expr) != NULL);
+}
+
+/*
+ * The operator may break the function's ties in its own way, so the index must not order by a later
+ * key too.  And a cast to geography can give a notice, which would tell of a row that a policy
+ * hides.
+ */
+static bool
+may_stand_in(PlannerInfo *root, RelOptInfo *relation, OpExpr *distance, ListCell *key)
+{
+	ListCell *next = lnext(root->query_pathkeys, key);
+	bool has_cast = getBaseType(exprType(linitial(distance->args))) !=
+	                getBaseType(exprType(lsecond(distance->args)));
+
+	return !(has_cast && root->qual_security_level > 0) &&
+	       (next == NULL || !is_distance(root, relation, lfirst(next)));
+}
+
 List *
 bvt_order_by_functions(PlannerInfo *root, RelOptInfo *relation, List *implications)
 {
@@ -50,6 +79,8 @@ bvt_order_by_functions(PlannerInfo *root, RelOptInfo *relation, List *implicatio
 		distance = bvt_as_distance_operator(root, relation, (Node *) member->em_expr);
 		if (distance == NULL)
 			continue;
+		if (!may_stand_in(root, relation, distance, cell))
+			break;
 		swap = palloc(sizeof(Swap));
 		*swap = (Swap){member, member->em_expr};
 		swaps = lappend(swaps, swap);

@@ -20,6 +20,17 @@ is_waiver(PlannerInfo *root, RelOptInfo *relation, Node *arm)
 	return !contain_var_clause(arm) && bvt_is_argument(root, relation, arm);
 }
 
+static Expr *
+is_not_true(Expr *guard)
+{
+	BooleanTest *test = makeNode(BooleanTest);
+
+	test->arg = guard;
+	test->booltesttype = IS_NOT_TRUE;
+	test->location = -1;
+	return (Expr *) test;
+}
+
 static bool
 read_or(PlannerInfo *root, RelOptInfo *relation, List *arms, BvtOptionalFilter *optional)
 {
@@ -40,9 +51,16 @@ read_or(PlannerInfo *root, RelOptInfo *relation, List *arms, BvtOptionalFilter *
 		else
 			return false;
 	}
+	if (optional->filter == NULL)
+		return false;
+
+	/* The filter may have a guard of its own, without which an argument would raise an error. */
+	foreach (cell, make_ands_implicit(optional->filter))
+		if (is_waiver(root, relation, lfirst(cell)))
+			waivers = lappend(waivers, is_not_true(lfirst(cell)));
 	if (waivers != NIL)
 		optional->waiver = list_length(waivers) == 1 ? linitial(waivers) : make_orclause(waivers);
-	return optional->filter != NULL;
+	return true;
 }
 
 static bool

@@ -2,9 +2,9 @@
  * An index can order only by an operator, and PostGIS has none for most of ST_Distance().  These
  * are the functions of the operators that the planner puts in its place.
  *
- * Each orders as ST_Distance() does, but gives a null where that refuses two different SRIDs.  A
- * scan measures rows that the query's other conditions may yet reject, and those must raise no
- * error.
+ * Each orders as ST_Distance() does, but gives a null for two different SRIDs, and for a geometry
+ * that cannot be cast to geography.  A scan measures rows that the query's other conditions may yet
+ * reject, and those must raise no error.
  */
 #include "postgres.h"
 
@@ -14,12 +14,16 @@
 #include "types/postgis/column.h"
 #include "types/postgis/layout.h"
 #include "types/postgis/library.h"
+#include "types/postgis/paths.h"
 
 /* What a cast to geography gives a geometry that has no SRID. */
 #define WGS_84 4326
 
-/* In bytes: a point, or one edge. */
-#define SMALL_VALUE 80
+/* In bytes.  Nothing larger than a point is so small. */
+#define SMALL_VALUE 40
+
+/* PostGIS takes two places on the unit sphere that are so near for one. */
+#define TOLERANCE 5e-14
 
 /* PostGIS keeps its own caches in these. */
 typedef struct Callees
@@ -89,6 +93,46 @@ break_ties(Callees *callees, Datum value, Datum origin, Datum rounded)
 	           : rounded;
 }
 
+typedef struct Survey
+{
+	uint64 vertices;
+	bool has_antipodal_edge;
+} Survey;
+
+/* The cast folds a latitude back at the pole, and leaves the longitude as it is. */
+static bool
+survey_path(const BvtGisPath *path, void *argument)
+{
+	Survey *survey = argument;
+	double last[BVT_GLOBE_DIMENSIONS] = {0};
+
+	for (uint32 i = 0; i < path->count; i++)
+	{
+		BvtGisVertex vertex = bvt_gis_vertex(path, i);
+		double x = vertex.x * (M_PI / 180);
+		double y = vertex.y * (M_PI / 180);
+		double at[] = {fabs(cos(y)) * cos(x), fabs(cos(y)) * sin(x), sin(y)};
+
+		survey->has_antipodal_edge |= fabs(at[0] + last[0]) <= TOLERANCE &&
+		                              fabs(at[1] + last[1]) <= TOLERANCE &&
+		                              fabs(at[2] + last[2]) <= TOLERANCE;
+		memcpy(last, at, sizeof(at));
+	}
+	survey->vertices += path->count;
+	return true;
+}
+
+/* The cast refuses curves.  It meets an antipodal edge as it makes a box, which a lone edge lacks.
+ */
+static bool
+can_cast(const bytea *geometry)
+{
+	Survey survey = {0};
+
+	return bvt_gis_visit_paths(geometry, survey_path, &survey) &&
+	       !(survey.has_antipodal_edge && survey.vertices > 2);
+}
+
 /* ST_Distance() has a third argument only for geographies. */
 static Datum
 measure(FunctionCallInfo fcinfo, int nargs, bool uses_spheroid)
@@ -101,7 +145,8 @@ measure(FunctionCallInfo fcinfo, int nargs, bool uses_spheroid)
 	LOCAL_FCINFO(call, 3);
 	Datum result;
 
-	if ((needs_cast && srid == 0 ? WGS_84 : srid) != bvt_gis_srid(header_of(origin)))
+	if ((needs_cast && srid == 0 ? WGS_84 : srid) != bvt_gis_srid(header_of(origin)) ||
+	    (needs_cast && !can_cast(value)))
 		PG_RETURN_NULL();
 	InitFunctionCallInfoData(*call, &callees->distance, nargs, InvalidOid, NULL, NULL);
 	call->args[0] = (NullableDatum){PointerGetDatum(value), false};
