@@ -36,6 +36,7 @@ SELECT agree_skipping(query) AS rows FROM unnest(ARRAY[
     'SELECT DISTINCT ON (device) id FROM readings WHERE device BETWEEN 2 AND 12 AND at < 50 ORDER BY device, at DESC, id DESC',
     'SELECT DISTINCT ON (device) device, at + 1 FROM readings WHERE reading > 100 ORDER BY device, at',
     'SELECT DISTINCT device FROM readings WHERE device IN (1, 9, 14, 22) ORDER BY 1',
+    $$SELECT DISTINCT ON (device) device, at FROM readings WHERE now() > '2000-01-01' AND reading >= 0 ORDER BY device, at DESC$$,
     $$SELECT DISTINCT device FROM readings WHERE now() < '2000-01-01' ORDER BY 1$$,
     $$SELECT DISTINCT ON (device) device, at FROM readings WHERE name > 's2' ORDER BY device, at LIMIT 30$$,
     'SELECT n, r.* FROM generate_series(10, 70, 20) n,

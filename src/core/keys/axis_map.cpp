@@ -37,9 +37,9 @@ place_knots(std::span<const double> values, std::span<double> knots)
 		return;
 	}
 	const size_t middle = values.size() / 2;
-	const auto ties = std::ranges::equal_range(values, values[middle]);
-	const auto first = static_cast<size_t>(ties.begin() - values.begin());
-	const size_t end = first + ties.size();
+	const auto ties = std::equal_range(values.begin(), values.end(), values[middle]);
+	const auto first = static_cast<size_t>(ties.first - values.begin());
+	const auto end = static_cast<size_t>(ties.second - values.begin());
 	const bool cuts_below = end == values.size() || (first > 0 && middle - first <= end - middle);
 	const size_t cut = cuts_below ? first : end;
 	place_knots(values.first(cut), knots.first(knots.size() / 2));

@@ -20,12 +20,15 @@ extern Path *bvt_path_over_tables(PlannerInfo *root, RelOptInfo *relation, PathT
 
 /*
  * The scan below one of our nodes.  The server puts a Result above it for conditions that mention
- * no column, but it puts the same above the node too.
+ * no column, but it puts the same above the node too.  The scan takes over its target list.
  */
 static inline Plan *
 bvt_without_gate(Plan *plan)
 {
-	return IsA(plan, Result) ? outerPlan(plan) : plan;
+	if (!IsA(plan, Result))
+		return plan;
+	outerPlan(plan)->targetlist = plan->targetlist;
+	return outerPlan(plan);
 }
 
 #endif /* BVTREE_PG_PLAN_TABLES_H */

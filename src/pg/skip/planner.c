@@ -34,22 +34,28 @@ wanted_order(PlannerInfo *root)
 	                                                                : root->distinct_pathkeys;
 }
 
-/* Where the target has the sort key, or -1. */
+/* Where the target has the sort key, or -1.  Equal keys may differ in type, so one can be demanded.
+ */
 static int
-position_of(PathKey *key, PathTarget *target, RelOptInfo *table)
+position_of(PathKey *key, Oid type, PathTarget *target, RelOptInfo *table)
 {
 	ListCell *cell;
 
 	foreach (cell, target->exprs)
-		if (find_ec_member_matching_expr(key->pk_eclass, lfirst(cell), table->relids) != NULL)
+	{
+		EquivalenceMember *member =
+			find_ec_member_matching_expr(key->pk_eclass, lfirst(cell), table->relids);
+
+		if (member != NULL && (!OidIsValid(type) || member->em_datatype == type))
 			return foreach_current_index(cell);
+	}
 	return -1;
 }
 
 static double
 count_values(PlannerInfo *root, RelOptInfo *table, PathTarget *target)
 {
-	int position = position_of(linitial(root->distinct_pathkeys), target, table);
+	int position = position_of(linitial(root->distinct_pathkeys), InvalidOid, target, table);
 
 	return position < 0 ? table->rows
 	                    : estimate_num_groups(root, list_make1(list_nth(target->exprs, position)),
@@ -97,7 +103,7 @@ describe_skip(IndexPath *scan, PathTarget *target, bool keeps_ties)
 		PathKey *key = list_nth(scan->path.pathkeys, i);
 		Oid type = scan->indexinfo->opcintype[list_nth_int(scan->indexorderbycols, i)];
 
-		positions = lappend_int(positions, position_of(key, target, scan->path.parent));
+		positions = lappend_int(positions, position_of(key, type, target, scan->path.parent));
 		comparators =
 			lappend_oid(comparators, get_opfamily_proc(key->pk_opfamily, type, type, BTORDER_PROC));
 		collations = lappend_oid(collations, key->pk_eclass->ec_collation);
