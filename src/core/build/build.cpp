@@ -88,7 +88,8 @@ Builder::finish()
 		change.commit();
 	}
 
-	// Every other leaf was the larger half of too much, but the last has only the rest.
+	// Each earlier leaf was the larger half of an overflowing region, so it is half full.  The last
+	// leaf has only the rows that are left.
 	Key unused_half;
 	unused_half.append(1, 1);
 	Restructure(tree_).tidy(0, unused_half);

@@ -18,7 +18,8 @@ namespace
 constexpr size_t kRun = 16;
 constexpr size_t kMinRuns = 32;
 
-// What a cell should hold of a leaf's rows.  The rest is for chance, and for our errors.
+// The share of a leaf that one cell's rows should fill.  The rest allows for chance, and for errors
+// in the estimate.
 constexpr double kAim = 0.88;
 
 double
@@ -29,7 +30,7 @@ median_of(std::vector<double> values)
 	return *middle;
 }
 
-// Without the page's own, or the rounding of its columns to bytes.
+// The size of packed rows, without the page's header or the rounding of its columns to bytes.
 double
 bits_per_row(const Layout &layout, const RowSet &sample, Selection run)
 {

@@ -6,8 +6,8 @@
 namespace bvtree
 {
 
-// The sample is about `share` of the rows, which will fill leaves up to `fill`.
-// If they are sure to leave room in the root, the choice is put off.
+// The sample is about `share` of the rows, which will fill leaves up to `fill`.  If all the rows
+// are sure to fit in the root, no maps are chosen yet.
 void fit_to_sample(Forest &forest, const RowSet &sample, double share, double fill);
 
 } // namespace bvtree

@@ -13,7 +13,7 @@ constexpr int kNumberBits = 20;
 // A longer run would only leave the processor's caches.
 constexpr size_t kMaxRunSize = 16 << 20;
 
-// Fresh memory is dear, so runs start short, and grow as they get many.
+// Touching new memory costs page faults, so the first runs are short.  They grow as they get many.
 constexpr size_t kFirstRunSize = 2 << 20;
 constexpr size_t kRunGrowthDivisor = 8;
 
@@ -68,7 +68,8 @@ RunWriter::sort()
 	}
 }
 
-// First by the rest of the heads, and only where those are equal by whole keys.
+// Sorts items whose top bits are equal: first by the first words of their keys, and only where
+// those are equal too by whole keys.
 void
 RunWriter::sort_by_keys(std::span<uint64_t> items)
 {

@@ -43,13 +43,13 @@ private:
 	RowSet space_;
 };
 
-// Of all the trees, whose runs end together.
+// Writes the runs of all the index's trees, which fill up and end together.
 class ChunkWriter
 {
 public:
 	ChunkWriter(Forest &forest, size_t memory);
 
-	// As a RunWriter's.
+	// These have the contracts of RunWriter's functions of the same names.
 	bool add(const Row &row);
 	Bytes next_chunk();
 
@@ -109,7 +109,7 @@ public:
 	void add(Bytes chunk);
 	void finish();
 
-	// Each tree's rows count for its part.
+	// For progress reports.  With two trees, a row that is in one of them counts as a half.
 	uint64_t rows_added() const;
 
 private:

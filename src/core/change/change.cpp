@@ -107,7 +107,7 @@ Change::copy(Block from, Block to, uint32_t version)
 	write(to, std::move(image));
 }
 
-// The version lives on, so that nobody takes the page's next use for its last.
+// A free page keeps its version, so that an old entry never matches the page's next use.
 void
 Change::free(Block block, uint32_t version)
 {

@@ -8,7 +8,8 @@ namespace
 
 constexpr size_t kMaxNoted = 1024;
 
-// So many questions may be in vain, and so many more for each row that is gone.
+// We give up after so many rows that the table has not pruned, and allow so many more for each that
+// it has.
 constexpr int kPatience = 4;
 constexpr int kPatienceWithKilled = 16;
 constexpr int kReward = 4;
@@ -51,8 +52,8 @@ RowKiller::flush()
 	}
 }
 
-// The block may have been put to any use since.  But until a sweep is counted, no TID
-// passes to a new row: on whatever leaf it is found, it is the dead row's.
+// The block may have been put to any use since the scan read it.  But until VACUUM counts a sweep,
+// no TID passes to a new row.  So a row with this TID, on whatever leaf, is the dead one.
 void
 RowKiller::kill(Block block, std::span<const uint64_t> tids)
 {

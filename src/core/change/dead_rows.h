@@ -36,11 +36,12 @@ private:
 	std::vector<std::pair<Block, uint64_t>> noted_;
 };
 
-// Has the table let go of the row, so that no reader anywhere can want it?  Being
-// dead is not enough.  May say no to save work.  Called under the lock of the row's leaf.
+// Has the table pruned the row, so that no reader anywhere can want it?  Being dead is not enough.
+// May say no to save work.  Called under the lock of the row's leaf.
 using IsPruned = std::function<bool(uint64_t tid)>;
 
-// Removes those of a leaf's rows that it finds gone.  Asks only while that pays.
+// Removes those of a leaf's rows that `is_pruned` says the table has pruned.  Stops asking when too
+// many answers are no.
 void drop_pruned_rows(RowSet &rows, const IsPruned &is_pruned);
 
 } // namespace bvtree

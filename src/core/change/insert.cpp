@@ -13,7 +13,8 @@ namespace
 // A leaf that would be fuller than this after packing its tail is split instead.
 constexpr double kMaxRepackedFill = 0.88;
 
-// Dropping rows can go on for ever, so it must make more room to be worth a page's write.
+// A leaf may drop pruned rows again and again without ever splitting.  To be worth writing the page
+// each time, a drop must leave it at most this full.
 constexpr double kMaxFillAfterDrop = 0.7;
 
 // With sorted input every row falls outside a tight box, so a box that must

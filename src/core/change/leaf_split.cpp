@@ -10,7 +10,8 @@ namespace bvtree
 namespace
 {
 
-// So many rows in a row do not miss half of a leaf by chance.
+// If so many of the latest rows all miss one half of a leaf, the input is sorted and it is no
+// chance.
 constexpr size_t kRecentRows = 12;
 
 class LeafSplit
@@ -77,7 +78,8 @@ LeafSplit::commit(const Path::Step &step)
 	const Layout &layout = tree_.layout();
 	const StructureLock splitting(tree_.store(), tree_.root(), Mode::kShare);
 	{
-		// If the entry is there now, both pages keep their uses, and so their order of locking.
+		// If the entry is still on this page, neither page has been reused, so locking the leaf
+		// before the directory is still the right order.
 		const PageLock holder(tree_.store(), step.holder, Mode::kShare);
 		if (slot_of(tree_, *holder, step) < 0)
 			return Outcome::kOvertaken;
@@ -122,7 +124,7 @@ make_room(Tree &tree, Path &path, const Row &row)
 
 	const Path::Step &step = path.steps().front();
 	{
-		// Damage must not be built upon.
+		// A damaged page is reported here, before a split copies the damage to another.
 		const PageLock holder(tree.store(), step.holder, Mode::kShare);
 		if (slot_of(tree, *holder, step) < 0)
 			return;
@@ -137,7 +139,8 @@ make_room(Tree &tree, Path &path, const Row &row)
 		Restructure(tree).settle(region, split.hole());
 }
 
-// A block's version never comes again, so the two name one entry in the whole index.
+// A block never has the same version twice, so a block and a version name one entry in the whole
+// index.
 int
 slot_of(const Tree &tree, const Page &holder, const Path::Step &step)
 {

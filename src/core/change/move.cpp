@@ -47,8 +47,8 @@ Restructure::note_elevated(const Directory &page)
 			to_demote_.push_back({level, Key(page.region(slot))});
 }
 
-// Takes the last noted first, which is an encloser before its holes: with them
-// gone from its page, it would seem to have their keys.
+// Demotes the entries in the reverse of the order in which they were noted, so an encloser goes
+// before its holes.  Were the holes gone from its page first, it would seem to have their keys.
 void
 Restructure::demote_noted()
 {

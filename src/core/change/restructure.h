@@ -10,7 +10,8 @@ namespace bvtree
 constexpr double kThinFill = 0.3;
 constexpr double kMaxMergedFill = 0.8;
 
-// Has the structure lock to itself while it lives.  Any change outdates all Visits.
+// Holds the structure lock exclusively while it lives.  After any change, all Visits are out of
+// date.
 class Restructure
 {
 public:

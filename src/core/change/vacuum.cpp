@@ -195,7 +195,8 @@ vacuum(Forest &forest, const DeadRows &dead)
 		result.rows_kept = std::max(result.rows_kept, pass.result.rows_kept);
 		result.rows_removed = std::max(result.rows_removed, pass.result.rows_removed);
 	}
-	// Even if nothing went now: an earlier pass may have failed before counting itself.
+	// The sweep is counted even if it removed nothing: an earlier one may have removed rows, and
+	// failed before it was counted.
 	if (dead)
 		forest.count_sweep();
 	for (Vacuum &pass : passes)

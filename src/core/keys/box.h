@@ -40,7 +40,7 @@ hull(Span a, Span b)
 // Bounds a set of rows: on each axis their unflagged coordinates, and their flags together.
 struct Box
 {
-	// Of no rows.
+	// Makes an empty box, which covers no row.
 	explicit Box(const RowLayout &row_layout)
 		: axes(row_layout.axes), box_axis(row_layout.box_axis),
 		  box_dimensions(row_layout.box_dimensions)
@@ -55,7 +55,8 @@ struct Box
 	void add(const Box &other);
 	void clip(const Box &other);
 
-	// Of the column of boxes, in the dimension whose lower end is on this axis.
+	// Where the centres of the rows can lie, for the column of boxes, in the dimension whose lower
+	// end is on this axis.
 	Span centres(int axis) const;
 
 	int axes;
@@ -108,7 +109,7 @@ public:
 		return true;
 	}
 
-	// A quick look at many rows.  If it fails, they may be admitted even so.
+	// Does the window admit all the rows?  It is a quick test, and may say no though it does.
 	bool surely_admits(const RowSet &rows) const;
 
 	// Is there more to ask of a box than whether it meets the spans?

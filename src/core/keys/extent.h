@@ -28,7 +28,7 @@ coordinates_within(double lo, double hi)
 	        hi < kMaxReal ? bvt_from_real(hi == 0 ? 0.0 : std::max(hi, -kMaxReal)) : ~uint64_t{0}};
 }
 
-// Rises with either end.
+// The centre of an interval.  It never falls when either end rises.
 inline uint64_t
 centre_of(uint64_t lower, uint64_t upper)
 {

@@ -79,7 +79,7 @@ public:
 		payload_bytes_ += payload.size();
 	}
 
-	// Of this row and all later ones.
+	// Gives this row and all later ones an empty payload.
 	void clear_payloads(size_t first)
 	{
 		for (size_t at = (first + 1) * stride_, end = size_ * stride_, step = stride_; at <= end;

@@ -123,7 +123,7 @@ Forest::fitted_meta(const Page &meta, const RowSet &sample, double room) const
 	return image;
 }
 
-// Nothing if the row layout is final, or no longer the one that this handle knows.
+// Returns nothing if the row layout is final, or is no longer the one that this handle knows.
 std::optional<Image>
 Forest::meta_with_row_layout(const Page &meta, const RowLayout &row_layout) const
 {

@@ -42,7 +42,7 @@ public:
 	bool is_fitted() const { return is_fitted_; }
 	uint32_t generation() const { return generation_; }
 
-	// Of two, the leading one is first.
+	// If there are two trees, the leading one is first.
 	std::span<Tree> trees() { return trees_; }
 	BvtLayout which_trees() const { return which_trees_; }
 	Block first_child() const { return kRootBlock + static_cast<Block>(trees_.size()); }
@@ -58,10 +58,11 @@ public:
 
 	void count_sweep();
 
-	// The count as of the last reload.
+	// The metapage's count of VACUUM's sweeps, as of the last reload.
 	uint32_t sweeps() const { return sweeps_; }
 
-	// The count as it is now.  A page may be locked: the metapage's holder waits for no other.
+	// The count of sweeps as it is now.  The caller may hold a page's lock, since whoever holds the
+	// metapage waits for no other page.
 	uint32_t read_sweeps() const;
 
 private:

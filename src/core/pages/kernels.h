@@ -44,7 +44,7 @@ constexpr int kLeastStep = 32;
 constexpr int32_t kNoGrade = INT32_MAX; // above all
 double grade(const double *sums, int count, int32_t *grades);
 
-// No more than the excess that the grade was made from.
+// A lower bound on the excess over the least sum that the grade was made from.
 inline double
 excess_of(int32_t grade)
 {

@@ -168,7 +168,7 @@ Leaf::coarse(int axis) const
 	        lane.shift + lane.fine_bits, low_bits(lane.fine_bits) << lane.shift};
 }
 
-// All that the axis's cells could stand for.
+// The span of all the coordinates that the column's cells could stand for.
 Span
 Leaf::extent(int axis) const
 {

@@ -149,7 +149,8 @@ public:
 	// The body's slots that may be in the window; more, rarely.
 	void match(const Window &window, Slots &slots) const;
 
-	// Just those that are.  Unpacks only the values that their top bits leave in doubt.
+	// Just the slots that are in the window.  Unpacks only the values that their top bits leave in
+	// doubt.
 	void match_exactly(const Window &window, Slots &slots) const;
 
 	// One lane of the body: of some slots, or of all.
@@ -165,7 +166,7 @@ public:
 	void read_tail(const Window &window, RowSet &rows) const;
 	void read_matching(const Window &window, RowSet &rows) const;
 
-	// These too, and they keep the rows' killed bits.
+	// These append to `rows` too, and keep the rows' killed bits.
 	void read_all(RowSet &rows) const;
 	void read_with_tid(uint64_t tid, RowSet &rows) const;
 

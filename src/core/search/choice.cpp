@@ -13,11 +13,11 @@ namespace
 constexpr size_t kLeadingTree = 0;
 constexpr size_t kBalancedTree = 1;
 
-// So few leaves are read sooner than another tree is looked at.
+// Reading so few leaves takes less time than finding out whether the other tree has fewer.
 constexpr double kFewLeaves = 6;
 
-// A scan by distance that wants fewer of the rows on its way is better off with
-// a tree that can leave the others out.
+// If the window admits a smaller share than this of the rows that a scan by distance passes, the
+// balanced tree is better, as it can leave the others out.
 constexpr double kRareRows = 1.0 / 256;
 
 // A sorted scan is taken to stop after a page of results, and a leaf to hold so many rows.

@@ -8,7 +8,8 @@ namespace bvtree
 
 Path::Path(Tree &tree, const Row &row, Mode leaf_mode)
 {
-	// An entry and its page change together, so only a fault misleads twice.
+	// An entry and its page change together.  So if the same entry leads to the wrong version
+	// twice, the index is damaged.
 	Step misled{};
 	while (const Step *stale = descend(tree, row, leaf_mode))
 	{

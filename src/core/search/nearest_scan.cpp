@@ -158,7 +158,7 @@ NearestScan::settle_first()
 	queue_[at] = head;
 }
 
-// Its rows stay as they are until another page is opened.
+// The source is free for another page.  The rows that it gave stay valid until one is opened.
 void
 NearestScan::retire(Source &source)
 {

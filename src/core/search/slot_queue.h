@@ -22,7 +22,7 @@ public:
 
 	bool is_empty() const { return next_ == front_size_; }
 
-	// No slot that is left is nearer.
+	// A lower bound on the distance of every slot that is left.
 	double bound(const BvtMetric &metric) const;
 
 	int pop()

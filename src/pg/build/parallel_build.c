@@ -144,7 +144,9 @@ plan_workers(Relation heap, Relation relation, const IndexInfo *info)
 #if PG_VERSION_NUM >= 170000
 	return info->ii_ParallelWorkers;
 #else
-	/* The server plans them only for B-trees.  TRUNCATE builds on an empty table, and needs none.
+	/*
+	 * How many workers to ask for.  The server plans workers only for a B-tree's build.  TRUNCATE
+	 * builds on an empty table, and needs none.
 	 */
 	if (!IsNormalProcessingMode() || IsInParallelMode() || !ActiveSnapshotSet() ||
 	    RelationGetNumberOfBlocks(heap) == 0)

@@ -24,7 +24,10 @@
 
 #define MAX_SAMPLE_ROWS 8000
 
-/* Steps of this length round a circle stay evenly spread, wherever they end. */
+/*
+ * The golden ratio.  However many steps of this share of the table are taken, with wrap-around, the
+ * blocks that they land on are evenly spread.
+ */
 #define GOLDEN_STEP 0.6180339887498949
 
 #if PG_VERSION_NUM >= 160000

@@ -4,7 +4,7 @@
 
 #include "nodes/execnodes.h"
 
-/* What to go back to.  After an error, the abort does that. */
+/* The user and settings to go back to.  After an error, the abort restores them. */
 typedef struct BvtRights
 {
 	Oid user;

@@ -29,7 +29,7 @@ refuse_relation(Oid relid)
 	            : 0);
 }
 
-/* An index shows something of every row. */
+/* An index shows something of every row, so the user must be allowed to read all of the table. */
 static void
 require_whole_table(Oid table)
 {
@@ -75,7 +75,7 @@ bvt_begin_inspection(Oid relid)
 		refuse_relation(relid);
 	require_whole_table(table);
 
-	/* The table first, as everyone else does. */
+	/* Locks the table before the index, as all other code does, so as not to deadlock. */
 	heap = relation_open(table, AccessShareLock);
 	relation = relation_open(relid, AccessShareLock);
 	if (relation->rd_rel->relkind != RELKIND_INDEX || relation->rd_indam->ambuild != bvtbuild ||

@@ -54,7 +54,10 @@ bvt_is_direction(StrategyNumber strategy)
 	       (strategy < RTSameStrategyNumber || strategy > RTContainedByStrategyNumber);
 }
 
-/* Sets the spans of the boxes that stand so to another, give or take the margin. */
+/*
+ * Sets the spans of the boxes that meet the clause's operator with the given box, widened by the
+ * margin.
+ */
 extern void bvt_set_box_spans(BvtSpan *spans, StrategyNumber strategy, const BOX *other,
                               double margin);
 
