@@ -248,7 +248,7 @@ BEGIN
                 RETURN NEXT format('CREATE INDEX %s%I ON %s %s;', part.concurrently, part.spare, part.relation,
                                    successor.definition);
             END LOOP;
-            RETURN NEXT format('CALL %s.bvtree_take_over(%L);', bvtree, old.index);
+            RETURN NEXT format('CALL %s.bvtree_take_over(%L::pg_catalog.regclass);', bvtree, old.index);
             RETURN NEXT format('DROP INDEX %s%s;', old.concurrently, old.spare);
         END IF;
 

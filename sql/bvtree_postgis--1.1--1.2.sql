@@ -149,18 +149,18 @@ DECLARE
     rows_per_side CONSTANT int := 200;
     postgis CONSTANT regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
     own CONSTANT regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'bvtree_postgis');
-    is_geography bool;
     shape text;
     layer record;
     sides float4[];
     name text;
 BEGIN
-    EXECUTE format('SELECT is_geography FROM %s.bvtree_spatial_column($1, $2)', own)
-    INTO is_geography USING relation, column_name;
+    EXECUTE format('SELECT FROM %s.bvtree_spatial_column($1, $2)', own) USING relation, column_name;
     IF (SELECT relkind NOT IN ('r', 'p', 'm') FROM pg_class WHERE oid = relation) THEN
         RAISE wrong_object_type USING MESSAGE = format('%s is not a table or a materialized view', relation);
     END IF;
-    shape := quote_ident(column_name) || CASE WHEN is_geography THEN format('::%s.geometry', postgis) ELSE '' END;
+
+    -- Every argument has its exact type, so that nobody's overload in our schema is a better match.
+    shape := format('%I::%s.geometry', column_name, postgis);
 
     FOR layer IN
         SELECT c.oid::regclass AS relation, relname, relnamespace, relispopulated, attnum, rims.*
@@ -199,7 +199,7 @@ BEGIN
                                                           AND relname = concat(name, nullif(n, 0)))
                  ORDER BY n LIMIT 1);
         RETURN NEXT format('CREATE INDEX CONCURRENTLY %I ON %s USING gist (%I) '
-                           'WHERE %s.bvtree_is_on_rim(%s, %L, %L, %L, %L);',
+                           'WHERE %s.bvtree_is_on_rim(%s, %L::real, %L::real, %L::real, %L::real);',
                            name, layer.relation, column_name, own, shape, sides[1], sides[2], -sides[3], -sides[4]);
         RETURN QUERY SELECT format('DROP INDEX CONCURRENTLY %s;', rim) FROM unnest(layer.old_rims) rim;
     END LOOP;

@@ -103,6 +103,21 @@ TABLE indexes;
 INSERT INTO zones VALUES (1, 'POINT(1 2)'), (1, 'POINT(3 4)'), (2, 'POINT(5 6)');
 SELECT bvtree_extent('zones', 'geom'), is_estimated('zone1');
 
+-- Nobody's overload in the extension's schema is called in place of ours.
+CREATE TABLE plots AS SELECT ST_Point(n, n)::outline AS g FROM generate_series(1, 300) n;
+CREATE INDEX ON plots USING gist (g);
+CREATE FUNCTION planted(outline, int4) RETURNS float8 LANGUAGE plpgsql AS $$BEGIN RAISE 'planted'; END$$;
+CREATE OPERATOR <#| (LEFTARG = outline, RIGHTARG = int4, FUNCTION = planted);
+CREATE FUNCTION bvtree_is_on_rim(geometry, text, text, text, text) RETURNS bool IMMUTABLE
+LANGUAGE plpgsql AS $$BEGIN RAISE 'planted'; END$$;
+CREATE PROCEDURE bvtree_take_over(text) LANGUAGE plpgsql AS $$BEGIN RAISE 'planted'; END$$;
+\set ECHO none
+SELECT bvtree_replace_gist('plots') \gexec
+\set ECHO all
+SELECT indexname FROM pg_indexes WHERE tablename = 'plots' ORDER BY 1;
+DROP PROCEDURE bvtree_take_over(text);
+DROP TABLE plots;
+
 SET client_min_messages = warning;
 DROP TABLE "a ""layer""", zones;
 DROP VIEW indexes;
