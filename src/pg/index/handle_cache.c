@@ -18,7 +18,7 @@
  * A handle may keep a copy of each page that it has read at one go.  These limit such pages,
  * for one handle and for all together.
  */
-#define MAX_PAGES_OF_ONE 24
+#define MAX_PAGES_OF_ONE 256
 #define MAX_PAGES 1024
 
 typedef struct Entry
