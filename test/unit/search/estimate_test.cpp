@@ -28,8 +28,9 @@ try_windows(World &world, Outcome &outcome)
 	{
 		RandomWindow window(world.ledger.row_layout);
 		window.narrow(world.client.random, world.ledger.landmarks(world.client.random));
-		const auto truth = static_cast<double>(std::ranges::count_if(
-			world.ledger.fates(), [&](const Ledger::Fate &fate) { return window.holds(fate.row); }));
+		const auto truth = static_cast<double>(
+			std::ranges::count_if(world.ledger.fates(), [&](const Ledger::Fate &fate)
+		                          { return window.holds(fate.row); }));
 		const BvtRowCount count = estimator.estimate(window.view(), size, true).count;
 		if (count.low == count.high)
 		{
