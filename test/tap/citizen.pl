@@ -59,16 +59,17 @@ my $members = <<~'SQL';
 	WHERE deptype = 'e' AND extname LIKE 'bvtree%'
 	SQL
 is( sql($node, "SELECT DISTINCT type FROM ($members) m ORDER BY 1"),
-	"access method\nfunction\noperator\noperator class\noperator family",
+	"access method\nfunction\noperator\noperator class\noperator family\nprocedure",
 	'the kinds of member');
 is(sql($node, "SELECT identity FROM ($members) m WHERE schema::regnamespace <> extnamespace"),
 	'', 'every member is in its extension\'s schema');
 is( sql($node, <<~"SQL"), '', 'every function and operator has a comment');
-	SELECT identity FROM ($members) m WHERE type IN ('function', 'operator', 'access method')
+	SELECT identity FROM ($members) m WHERE type IN ('function', 'procedure', 'operator', 'access method')
 	AND obj_description(objid, classid::regclass::name) IS NULL
 	SQL
 
 # What reads an index may give another answer each time, and a worker cannot read a temporary one.
+# The time zone and the catalogue make others stable.  The planner's own give a null a meaning.
 is( sql($node, <<~"SQL"), <<~'END' =~ s/\n$//r, 'all other functions are immutable, safe and strict');
 	SELECT proname, provolatile, proparallel, proisstrict FROM ($members) m JOIN pg_proc p
 	ON p.oid = objid AND type = 'function' AND prorettype <> 'index_am_handler'::regtype
@@ -76,8 +77,16 @@ is( sql($node, <<~"SQL"), <<~'END' =~ s/\n$//r, 'all other functions are immutab
 	SQL
 	bvtree_check|v|r|t
 	bvtree_cube_options|i|s|f
+	bvtree_instant_bound|s|s|f
 	bvtree_layout|v|r|t
+	bvtree_local_bound|s|s|f
+	bvtree_relaxed|i|s|f
+	bvtree_relaxed_selectivity|s|s|t
+	bvtree_replace_gist|s|u|f
+	bvtree_sort_key|i|s|f
+	bvtree_sort_key_from|i|s|f
 	bvtree_stats|v|r|t
+	bvtree_successor_of|s|u|t
 	bvtree_svg|v|r|f
 	bvtree_tree_stats|v|r|t
 	bvtree_tree_svg|v|r|f
