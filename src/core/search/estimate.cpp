@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "core/pages/leaf.h"
-#include "core/search/small_window.h"
 
 namespace bvtree
 {
@@ -73,52 +72,28 @@ square(double value)
 BvtEstimate
 Estimator::estimate(const Window &window, TreeSize size, bool reads_leaves)
 {
-	window_ = &window;
-	reads_leaves_ = reads_leaves;
+	walk_.start(window);
 	rows_.reset(tree_.layout().row_layout);
-	std::optional<Tally> found = reads_leaves ? count_small(size) : std::nullopt;
-	if (!found)
-		found = count_by_sample(size);
-	answer_.leaves = found->leaves;
-	answer_.count = interval_of(*found);
-	answer_.read_all_leaves = found->unread_leaves == 0;
-	return answer_;
-}
-
-void
-Estimator::clear_answer()
-{
+	reads_leaves_ = reads_leaves;
 	leaves_read_ = 0;
 	answer_ = {};
 	answer_.all_leaves = answer_.height = 1;
 	answer_.first_tid = UINT64_MAX;
-}
 
-// By the code that the scan will run next, which then finds it in the processor's cache.
-std::optional<Estimator::Tally>
-Estimator::count_small(TreeSize size)
-{
-	Tally sum;
-	clear_answer();
-	if (!SmallWindow(tree_, *window_)
-	         .read([&](const Directory &root) { suppose_size(root, size); },
-	               [&](const Page &leaf) { sum.add(in_leaf(leaf)); }))
-		return std::nullopt;
-	return sum;
-}
-
-Estimator::Tally
-Estimator::count_by_sample(TreeSize size)
-{
-	clear_answer();
-	walk_.start(*window_);
 	Visit first;
 	PageLock page;
-	const FrameRef root = walk_.open(first, Mode::kShare, page);
-	if (!root)
-		return reads_leaves_ ? in_leaf(*page) : Tally::guess(size.rows, 1);
-	suppose_size(root->page, size);
-	return below(root, kSampledLeaves);
+	Tally found;
+	if (const FrameRef root = walk_.open(first, Mode::kShare, page))
+	{
+		suppose_size(root->page, size);
+		found = below(root, kSampledLeaves);
+	}
+	else
+		found = reads_leaves_ ? in_leaf(*page) : Tally::guess(size.rows, 1);
+	answer_.leaves = found.leaves;
+	answer_.count = interval_of(found);
+	answer_.read_all_leaves = found.unread_leaves == 0;
+	return answer_;
 }
 
 // Many of the tree's pages may be free, so no page is given more entries than fit.
@@ -191,7 +166,7 @@ Estimator::below(const FrameRef &frame, size_t sample)
 		children.push_back(
 			{&visit, visits.size() <= taken
 		                 ? 1
-		                 : share_in_window(tree_, *window_, visit.page().box(visit.slot))});
+		                 : share_in_window(tree_, walk_.window(), visit.page().box(visit.slot))});
 
 	Tally sum;
 	if (children.size() > taken && taken > 0)
@@ -265,7 +240,7 @@ Estimator::in_leaf(const Page &page)
 {
 	const Leaf leaf(tree_.layout(), page);
 	Leaf::Slots matches;
-	leaf.match(*window_, matches);
+	leaf.match(walk_.window(), matches);
 	std::array<uint16_t, Limits::kMaxRows> slots;
 	size_t count = 0;
 	matches.for_each(0, leaf.body_rows(),
@@ -287,7 +262,7 @@ Estimator::in_leaf(const Page &page)
 	}
 
 	rows_.clear();
-	leaf.read_tail(*window_, rows_);
+	leaf.read_tail(walk_.window(), rows_);
 	tally.rows += count_matches();
 	answer_.leaves_with_matches += tally.rows > 0 ? 1 : 0;
 	leaves_read_++;
@@ -298,7 +273,7 @@ Estimator::in_leaf(const Page &page)
 double
 Estimator::count_matches()
 {
-	const Window &window = *window_;
+	const Window &window = walk_.window();
 	const auto passes_refinement = [&](const Row &row)
 	{
 		Box box(tree_.layout().row_layout);

@@ -59,9 +59,6 @@ private:
 		double share;
 	};
 
-	void clear_answer();
-	std::optional<Tally> count_small(TreeSize size);
-	Tally count_by_sample(TreeSize size);
 	void suppose_size(const Directory &root, TreeSize size);
 	BvtRowCount interval_of(const Tally &tally) const;
 	double leaves_below(const Child &child) const;
@@ -75,7 +72,6 @@ private:
 	Tree &tree_;
 	Pool<Frame> frames_;
 	Walk walk_;
-	const Window *window_ = nullptr; // during an estimate
 	bool reads_leaves_ = false;
 	RowSet rows_;
 	double fan_out_ = 1; // below the root

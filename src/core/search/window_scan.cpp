@@ -19,44 +19,9 @@ region_of(const BvtShare &share)
 void
 WindowScan::prepare(const Window &window, Scope scope)
 {
-	// With kept pages, a walk reads only the leaves.
-	const bool may_be_small =
-		scope.is_whole() && window.kept_pages() == 0 && !window.bounded_axes().empty();
-	stage_ = may_be_small ? Stage::kUntried : Stage::kWalking;
 	walk_.start(window, std::move(scope));
 	rows_.reset(tree_.layout().row_layout);
 	next_row_ = 0;
-}
-
-// Only the first call tries.
-bool
-WindowScan::read_at_once()
-{
-	if (stage_ != Stage::kUntried)
-		return stage_ == Stage::kAllRead;
-	const Window &window = walk_.window();
-	const auto add_rows = [&](const Page &page)
-	{
-		Leaf(tree_.layout(), page).read_matching(window, rows_);
-		leaves_[leaf_count_++] = {page.block, rows_.size()};
-	};
-	leaf_count_ = 0;
-	stage_ = Stage::kWalking;
-	if (!SmallWindow(tree_, window).read([](const Directory &) {}, add_rows))
-		return false;
-	stage_ = Stage::kAllRead;
-	must_filter_ = false;
-	all_are_wanted_ = window.surely_admits(rows_);
-	return true;
-}
-
-Block
-WindowScan::leaf() const
-{
-	int which = 0;
-	while (which + 1 < leaf_count_ && next_row_ > leaves_[which].end)
-		which++;
-	return leaves_[which].block;
 }
 
 bool
@@ -65,11 +30,10 @@ WindowScan::read_leaf()
 	rows_.clear();
 	next_row_ = 0;
 	PageLock leaf;
-	if (stage_ == Stage::kAllRead || !walk_.next_leaf(Mode::kShare, visit_, leaf))
+	if (!walk_.next_leaf(Mode::kShare, visit_, leaf))
 		return false;
 	Leaf(tree_.layout(), *leaf).read_matching(walk_.window(), rows_);
-	leaves_[0] = {leaf->block, rows_.size()};
-	leaf_count_ = 1;
+	leaf_ = leaf->block;
 	leaf.release();
 	must_filter_ = walk_.must_filter(visit_);
 	all_are_wanted_ = !must_filter_ && walk_.window().surely_admits(rows_);

@@ -1,7 +1,6 @@
 // The rows in a window, a leaf at a time.
 #pragma once
 
-#include "core/search/small_window.h"
 #include "core/search/walk.h"
 
 namespace bvtree
@@ -21,12 +20,8 @@ public:
 
 	// The same in steps, between which the walk may look ahead.
 	void prepare(const Window &window, Scope scope);
-	double look_ahead() { return read_at_once() ? leaf_count_ : walk_.look_ahead(); }
-	void begin()
-	{
-		if (!read_at_once())
-			read_leaf();
-	}
+	double look_ahead() { return walk_.look_ahead(); }
+	void begin() { read_leaf(); }
 
 	// The row stays valid until the next call.
 	bool next(Row &row)
@@ -46,24 +41,9 @@ public:
 	uint64_t coming_tid() const { return next_row_ < rows_.size() ? rows_[next_row_].tid : 0; }
 
 	// Where the last row was read.
-	Block leaf() const;
+	Block leaf() const { return leaf_; }
 
 private:
-	enum class Stage
-	{
-		kUntried, // the window may be small
-		kAllRead,
-		kWalking
-	};
-
-	// A leaf that rows_ holds the matches of, and where those end.
-	struct Source
-	{
-		Block block;
-		size_t end;
-	};
-
-	bool read_at_once();
 	bool read_leaf();
 	bool is_wanted(const Row &row) const;
 
@@ -71,9 +51,7 @@ private:
 	Pool<Frame> frames_;
 	Walk walk_;
 	Visit visit_;
-	Stage stage_ = Stage::kWalking;
-	std::array<Source, SmallWindow::kMaxLeaves> leaves_{};
-	int leaf_count_ = 0;
+	Block leaf_ = 0;
 	bool must_filter_ = false;
 	bool all_are_wanted_ = false; // of rows_
 	RowSet rows_;
