@@ -89,7 +89,7 @@ Estimator::estimate(const Window &window, TreeSize size, bool reads_leaves)
 		found = below(root, kSampledLeaves);
 	}
 	else
-		found = reads_leaves_ ? in_leaf(*page) : Tally::guess(size.rows, 1);
+		found = reads_leaves_ ? in_leaf(first, *page) : Tally::guess(size.rows, 1);
 	answer_.leaves = found.leaves;
 	answer_.count = interval_of(found);
 	answer_.read_all_leaves = found.unread_leaves == 0;
@@ -231,12 +231,12 @@ Estimator::read(const Child &child, size_t sample)
 	const FrameRef frame = walk_.open(*child.visit, Mode::kShare, leaf);
 	if (child.visit->via_root)
 		return guess_at(child); // the page has just changed
-	return frame ? below(frame, sample) : in_leaf(*leaf);
+	return frame ? below(frame, sample) : in_leaf(*child.visit, *leaf);
 }
 
 // The kernel lets a few rows too many pass, and knows no refinement.  So some are tested in full.
 Estimator::Tally
-Estimator::in_leaf(const Page &page)
+Estimator::in_leaf(const Visit &visit, const Page &page)
 {
 	const Leaf leaf(tree_.layout(), page);
 	Leaf::Slots matches;
@@ -251,7 +251,7 @@ Estimator::in_leaf(const Page &page)
 		slots[i] = slots[(2 * i + 1) * count / (2 * taken)];
 	rows_.clear();
 	leaf.read({slots.data(), taken}, rows_);
-	Tally tally{.rows = count_matches(), .leaves = 1};
+	Tally tally{.rows = count_matches(visit), .leaves = 1};
 	if (taken < count)
 	{
 		const double times = static_cast<double>(count) / static_cast<double>(taken);
@@ -263,15 +263,15 @@ Estimator::in_leaf(const Page &page)
 
 	rows_.clear();
 	leaf.read_tail(walk_.window(), rows_);
-	tally.rows += count_matches();
+	tally.rows += count_matches(visit);
 	answer_.leaves_with_matches += tally.rows > 0 ? 1 : 0;
 	leaves_read_++;
 	return tally;
 }
 
-// Among the rows that were read last.
+// Among the rows that were read last.  A leaf that several visits lead to gives each its own rows.
 double
-Estimator::count_matches()
+Estimator::count_matches(const Visit &visit)
 {
 	const Window &window = walk_.window();
 	const auto passes_refinement = [&](const Row &row)
@@ -280,10 +280,12 @@ Estimator::count_matches()
 		box.add(row);
 		return window.touches(box);
 	};
+	const bool is_shared = rows_.size() > 0 && walk_.must_filter(visit);
 	double count = 0;
 	for (size_t i = 0; i < rows_.size(); i++)
-		if (const Row row = rows_[i];
-		    window.admits(row) && (!window.has_refinement() || passes_refinement(row)))
+		if (const Row row = rows_[i]; window.admits(row) &&
+		                              (!window.has_refinement() || passes_refinement(row)) &&
+		                              (!is_shared || walk_.owns(visit, row)))
 		{
 			answer_.first_tid = std::min(answer_.first_tid, row.tid);
 			answer_.last_tid = std::max(answer_.last_tid, row.tid);

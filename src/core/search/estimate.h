@@ -66,8 +66,8 @@ private:
 	Tally below(const FrameRef &frame, size_t sample);
 	Tally sample_of(std::span<const Child> children, size_t taken, size_t sample_below);
 	Tally read(const Child &child, size_t sample);
-	Tally in_leaf(const Page &page);
-	double count_matches();
+	Tally in_leaf(const Visit &visit, const Page &page);
+	double count_matches(const Visit &visit);
 
 	Tree &tree_;
 	Pool<Frame> frames_;
